@@ -1,0 +1,4 @@
+export type * from './handle.ts';
+export type * from './hosting.ts';
+export type * from './metrics.ts';
+export type * from './options.ts';
