@@ -1,0 +1,53 @@
+// Records cases on real Apache Flink. With no options it rewrites the stored suite.
+//   npm run record -- [--seed N] [--per-family N] [--steps N] [--only REGEX] [--out FILE]
+import { writeFileSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
+import { parseArgs } from 'node:util';
+import { runOnFlink } from '../../bench/src/flink/java.ts';
+import { parseCases, type Case, type Question } from './case.ts';
+import { generate } from './generate.ts';
+
+const { values: options } = parseArgs({
+  options: {
+    seed: { type: 'string', default: '11' },
+    'per-family': { type: 'string', default: '20' },
+    steps: { type: 'string', default: '28' },
+    only: { type: 'string', default: '' },
+    out: { type: 'string', default: fileURLToPath(new URL('cases.jsonl', import.meta.url)) },
+  },
+});
+
+function whole(name: 'seed' | 'per-family' | 'steps'): number {
+  if (/^[1-9]\d*$/.test(options[name])) return Number(options[name]);
+  throw new Error(`--${name} is ${options[name]}. Give a whole number above 0.`);
+}
+
+function ask(program: string, questions: readonly Question[]): Case[] {
+  if (questions.length === 0) return [];
+  const input = questions.map((question) => JSON.stringify(question)).join('\n');
+  return parseCases(runOnFlink(new URL(`recorder/${program}.java`, import.meta.url), [], input));
+}
+
+const questions = generate({
+  seed: whole('seed'),
+  perFamily: whole('per-family'),
+  steps: whole('steps'),
+  only: new RegExp(options.only),
+});
+if (questions.length === 0) throw new Error(`No family matches --only ${options.only}. See families.ts.`);
+
+const cases = [
+  ...ask(
+    'Recorder',
+    questions.filter((question) => !('join' in question)),
+  ),
+  ...ask(
+    'JoinRecorder',
+    questions.filter((question) => 'join' in question),
+  ),
+];
+const failed = cases.find((recorded) => 'error' in recorded);
+if (failed) throw new Error(`Flink itself failed on a case: ${JSON.stringify(failed)}`);
+
+writeFileSync(options.out, cases.map((recorded) => `${JSON.stringify(recorded)}\n`).join(''));
+console.log(`Recorded ${cases.length} cases in ${options.out}`);
