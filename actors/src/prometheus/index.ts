@@ -1,0 +1,1 @@
+export { toPrometheus } from './to-prometheus.ts';
