@@ -1,0 +1,116 @@
+import { CsvCells } from './csv-cells.ts';
+import { CsvScanner, tooManyCells } from './csv-scanner.ts';
+import { type Encoding, RowDecoder } from './encoding.ts';
+import { Unreadable } from './errors.ts';
+import { findHeader, isHeaderless, type SampleRow, sampleRow } from './header.ts';
+import { type CsvLayout, looseName, type ReadOptions } from './layout.ts';
+import { MAX_COLUMNS, SAMPLE_BYTES, SAMPLE_ROWS } from './limits.ts';
+
+/** On a tie the first wins: a comma is the likeliest to be part of the text. */
+const DELIMITERS = ['\t', ';', '|', ','];
+const SEPARATOR_LINE = /^"?sep=([\t -~])"?[,;\t]*(?=[\r\n])/i;
+/** With this many rows, a growing input has shown enough, whatever they look like. */
+const ENOUGH_ROWS = 20;
+
+export interface Table {
+  readonly layout: CsvLayout;
+  /** The index in the sample at which the data starts: at the line break after the header. */
+  readonly start: number;
+}
+
+interface Candidate extends Table {
+  /** Compared from the left. */
+  readonly score: readonly number[];
+  /** Whether later rows are unlikely to change the choice. */
+  readonly isSure: boolean;
+  readonly isHeaderless: boolean;
+}
+
+/**
+ * Finds the delimiter and the header. Gives undefined if it has to see more. `isAll` says that the sample
+ * is the whole input.
+ */
+export function detectTable(
+  sample: string,
+  encoding: Encoding,
+  options: ReadOptions,
+  isAll: boolean,
+): Table | undefined {
+  const stated = SEPARATOR_LINE.exec(sample);
+  const given = options.delimiter ?? stated?.[1];
+  const from = stated?.[0].length ?? 0;
+  const enough = sample.length >= SAMPLE_BYTES ? 2 : ENOUGH_ROWS;
+  let best: Candidate | undefined;
+  for (const delimiter of given === undefined ? DELIMITERS : [given]) {
+    const rows = splitSample(sample, from, delimiter, encoding, isAll);
+    const candidate = rate(rows, { format: 'csv', encoding, delimiter }, from, options);
+    if (candidate === undefined || (best !== undefined && !isAbove(candidate.score, best.score))) continue;
+    best = { ...candidate, isSure: candidate.isSure || rows.length >= enough };
+  }
+  if (!isAll && !best?.isSure) return undefined;
+  if (best?.isHeaderless) {
+    throw new Unreadable('the first row holds data, so there is no header. Give the names of the columns.');
+  }
+  const columns = options.columns ?? [];
+  const empty = { format: 'csv', encoding, delimiter: given ?? ',', columns, spareCells: false } as const;
+  return best ?? { layout: empty, start: from };
+}
+
+function isAbove(score: readonly number[], other: readonly number[]): boolean {
+  const at = score.findIndex((part, index) => part !== other[index]);
+  return at !== -1 && score[at]! > other[at]!;
+}
+
+/** The first rows that are not empty. */
+function splitSample(
+  sample: string,
+  from: number,
+  delimiter: string,
+  encoding: Encoding,
+  isAll: boolean,
+): SampleRow[] {
+  const decoder = new RowDecoder(encoding);
+  const scanner = new CsvScanner(delimiter);
+  const cells = new CsvCells(delimiter, decoder, MAX_COLUMNS);
+  const rows: SampleRow[] = [];
+  scanner.load(sample);
+  for (let at = from; at < sample.length && rows.length < SAMPLE_ROWS;) {
+    let end = scanner.scan(at, 0);
+    if (end === -1 && (!isAll || scanner.unclosed() !== undefined)) break;
+    if (end === -1) end = sample.length;
+    const raw = sample.slice(at, end);
+    cells.read(raw, decoder.decode(raw), scanner);
+    if (cells.count > MAX_COLUMNS) throw tooManyCells();
+    if (!cells.isBlankFrom(0)) {
+      const texts = Array.from({ length: cells.count }, (_, index) => cells.cell(index).trim());
+      rows.push(sampleRow(texts, end, sample.slice(rows.at(-1)?.end ?? at, at).length > 2));
+    }
+    at = end + 1;
+  }
+  return rows;
+}
+
+function rate(
+  rows: readonly SampleRow[],
+  base: Omit<CsvLayout, 'columns' | 'spareCells'>,
+  from: number,
+  options: ReadOptions,
+): Candidate | undefined {
+  if (rows.length === 0) return undefined;
+  const expected = new Set(options.expect?.map(looseName));
+  const { index, matches } = options.columns ? { index: -1, matches: 0 } : findHeader(rows, expected);
+  const header = rows[index];
+  const columns = options.columns ?? header!.cells;
+  const data = rows.slice(index + 1);
+  const fitting = data.filter((row) => row.used <= columns.length && row.cells.length >= columns.length);
+  const spareCells = fitting.filter((row) => row.cells.length > columns.length).length * 2 > data.length;
+  const isTable = columns.length > 1;
+  const isConfirmed = fitting.length > 0 && (isTable || header === undefined || fitting[0]!.hasValue);
+  return {
+    layout: { ...base, columns, spareCells },
+    start: header?.end ?? from,
+    score: [matches, Number(isTable), fitting.length, columns.length],
+    isSure: isConfirmed && (header === undefined || matches > 0 || expected.size === 0),
+    isHeaderless: header !== undefined && matches === 0 && isHeaderless(header, data[0]),
+  };
+}
