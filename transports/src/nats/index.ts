@@ -1,0 +1,14 @@
+export { JetStreamBlobs } from './blobs.ts';
+export { reportConnection } from './connectivity.ts';
+export { NatsError } from './errors.ts';
+export { NatsGossip } from './gossip.ts';
+export { jetStreamSink, type JetStreamSinkOptions } from './jetstream-sink.ts';
+export { jetStreamSource, type JetStreamSourceOptions } from './jetstream-source.ts';
+export { NATS_CONNECTION, SETTINGS, withSession } from './job-session.ts';
+export { natsSink, type NatsSinkOptions } from './nats-sink.ts';
+export { natsSource, type NatsSourceOptions } from './nats-source.ts';
+export type { MessageInfo } from './payload.ts';
+export { JetStreamRegister } from './register.ts';
+export { openJetStream, openSession, type Session } from './session.ts';
+export { mergeSettings, settingsFromEnvironment, type NatsOptions } from './settings.ts';
+export { natsTransport, type NatsTransportOptions } from './transport.ts';

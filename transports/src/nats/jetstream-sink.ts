@@ -1,0 +1,111 @@
+import type { StreamInfo } from '@nats-io/jetstream';
+import { describe, type Committer, type CommitterContext, type CommittingSink, type Sink } from '#core';
+import { checkSequence, CommitProgress, type CommitTarget, type RemovedOutput } from './commit-progress.ts';
+import { Commit } from './commit.ts';
+import { NatsError } from './errors.ts';
+import { withSession } from './job-session.ts';
+import { checkStreamName, overlaps } from './names.ts';
+import { packMessages, unpackMessages, type Outgoing } from './outgoing.ts';
+import { checkSize, encoderOf, type EncodeOptions } from './payload.ts';
+import { openJetStream, type Session } from './session.ts';
+import type { NatsOptions } from './settings.ts';
+import { digest, SinkLedger } from './sink-ledger.ts';
+import { requireStream } from './streams.ts';
+
+export interface JetStreamSinkOptions<T> extends NatsOptions, EncodeOptions<T> {
+  /** It must exist, and take the sink's subjects. */
+  readonly stream: string;
+  /**
+   * Whose messages they were, if a commit is cut short and the stream removes some before it is resumed:
+   * `'own'` is exact where only this sink publishes to the stream, `'foreign'` may repeat output, and
+   * `'fail'`, the default, asks.
+   */
+  readonly removed?: RemovedOutput | undefined;
+}
+
+interface SinkPosition {
+  /** All that the sink has committed lies at or before this sequence. */
+  readonly sequence: number;
+}
+
+/**
+ * Publishes each value to a JetStream stream exactly once, when its checkpoint is complete. That does not
+ * depend on the stream's duplicate window, and other programs may publish to the same stream.
+ *
+ * @example
+ * sink(totals, jetStreamSink({ stream: 'TOTALS', subject: 'totals.hourly' }));
+ */
+export function jetStreamSink<T = unknown>(options: JetStreamSinkOptions<T>): Sink<T> {
+  const { stream, removed = 'fail' } = options;
+  checkStreamName('jetStreamSink', stream);
+  if (!['fail', 'own', 'foreign'].includes(removed)) {
+    throw new TypeError(
+      `jetStreamSink: removed must be 'fail', 'own' or 'foreign', but is ${describe(removed)}.`,
+    );
+  }
+  const toMessage = encoderOf('jetStreamSink', options);
+  const sink: CommittingSink<T, SinkPosition> = {
+    name: `jetStreamSink(${stream})`,
+    delivery: 'afterCheckpoint',
+    encode: (values) => packMessages(values.map(toMessage)),
+    open: (context) => withSession(options, context, (session) => openCommitter(session, options, context)),
+  };
+  return sink;
+}
+
+async function openCommitter<T>(
+  session: Session,
+  { stream, subject, removed = 'fail' }: JetStreamSinkOptions<T>,
+  context: CommitterContext<SinkPosition>,
+): Promise<Committer<SinkPosition>> {
+  const js = await openJetStream(session.connection);
+  const info = await requireStream(js, stream, context.signal);
+  if (typeof subject === 'string') checkTaken(info, subject);
+  checkSequence(info, context.position?.sequence ?? 0);
+  const ledger = new SinkLedger(js, context);
+  await ledger.open(info.config.num_replicas);
+  const target: CommitTarget = {
+    js,
+    stream,
+    ledger,
+    removed,
+    attempt: context.attempt,
+    signal: context.signal,
+  };
+  const check = (message: Outgoing): void => {
+    if (message.subject !== subject) checkTaken(info, message.subject);
+    checkSize(js.connection, message);
+  };
+  let inDoubt = context.recovering;
+  return {
+    position: context.position ?? { sequence: info.state.last_seq },
+    async commit({ id, from, parts }) {
+      const transaction = digest(id);
+      const progress = new CommitProgress(target, transaction, from.sequence, inDoubt);
+      if (inDoubt) await progress.catchUp();
+      inDoubt = true;
+      const commit = new Commit(target, progress);
+      let first = 0;
+      for await (const part of parts) {
+        if (progress.count === Infinity) break;
+        const messages = unpackMessages(part);
+        messages.forEach(check);
+        await commit.publish(messages, first);
+        first += messages.length;
+      }
+      await ledger.write(transaction);
+      inDoubt = false;
+      return { sequence: progress.sequence };
+    },
+    close: () => session.close(),
+  };
+}
+
+function checkTaken({ config }: StreamInfo, subject: string): void {
+  const subjects = config.subjects ?? [];
+  if (subjects.some((filter) => overlaps(filter, subject))) return;
+  throw new NatsError(
+    `The stream ${config.name} does not take the subject ${subject}. Add it to the stream's subjects, ` +
+      `which are ${subjects.join(', ') || 'none'}.`,
+  );
+}

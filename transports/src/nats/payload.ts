@@ -1,0 +1,75 @@
+import type { Msg, NatsConnection } from '@nats-io/nats-core';
+import { describe, type InvalidInput, type OutputTag } from '#core';
+import { NatsError } from './errors.ts';
+import { checkSubject } from './names.ts';
+import type { Outgoing } from './outgoing.ts';
+import { payloadLimit } from './session.ts';
+
+/** What a source knows of a message, beside its payload. */
+export interface MessageInfo {
+  readonly subject: string;
+  /** Its sequence in the stream. Only JetStream has one. */
+  readonly sequence?: number | undefined;
+  /** When JetStream stored it, in milliseconds since the epoch. */
+  readonly time?: number | undefined;
+  readonly headers?: ReadonlyMap<string, readonly string[]> | undefined;
+}
+
+export interface RawMessage extends MessageInfo {
+  readonly data: Uint8Array;
+}
+
+export interface DecodeOptions<T> {
+  /** Turns a payload into a value. By default it is read as JSON. `raw` is the caller's to keep. */
+  readonly decode?: ((raw: Buffer, message: MessageInfo) => T) | undefined;
+  /** What a message gets when decoding throws: `'fail'` (the default), `'skip'` (counted), or a side output. */
+  readonly invalid?: 'fail' | 'skip' | OutputTag<InvalidInput> | undefined;
+}
+
+export interface EncodeOptions<T> {
+  /** A subject, or a function that gives each value's. */
+  readonly subject: string | ((value: T) => string);
+  /** Turns a value into a payload. By default it is written as JSON. */
+  readonly encode?: ((value: T) => string | Uint8Array) | undefined;
+}
+
+const utf8 = new TextDecoder('utf-8', { fatal: true });
+
+export function decoderOf<T>({ decode }: DecodeOptions<T>): (message: RawMessage) => T {
+  if (decode === undefined) return ({ data }) => JSON.parse(utf8.decode(data)) as T;
+  // A copy, since a payload is a view of the socket's much larger buffer.
+  return (message) => decode(Buffer.from(message.data), message);
+}
+
+/** Parsing headers is slow, so it is done only where the user's `decode` could look at them. */
+export function headersFor(options: DecodeOptions<unknown>, message: Msg): MessageInfo['headers'] {
+  const headers = options.decode === undefined ? undefined : message.headers;
+  return headers && new Map(headers);
+}
+
+export function encoderOf<T>(
+  connector: string,
+  { subject, encode }: EncodeOptions<T>,
+): (value: T) => Outgoing {
+  if (typeof subject !== 'function') checkSubject(connector, subject);
+  return (value) => {
+    const payload: unknown = encode === undefined ? JSON.stringify(value) : encode(value);
+    if (typeof payload !== 'string' && !(payload instanceof Uint8Array)) {
+      throw new TypeError(`${connector}: ${describe(value)} was not encoded as a string or a Uint8Array.`);
+    }
+    return {
+      subject: typeof subject === 'string' ? subject : checkSubject(connector, subject(value)),
+      // Always a copy, since `encode` may use its buffer again.
+      payload: Buffer.from(payload),
+    };
+  };
+}
+
+export function checkSize(connection: NatsConnection, { subject, payload }: Outgoing): void {
+  const limit = payloadLimit(connection);
+  if (payload.length <= limit) return;
+  throw new NatsError(
+    `A message for ${subject} has ${payload.length} bytes, but the NATS server takes at most ${limit} beside ` +
+      "its headers. Raise the server's max_payload.",
+  );
+}
