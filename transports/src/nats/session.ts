@@ -81,8 +81,11 @@ function explainConnect(servers: string, cause: unknown): NatsError {
       { cause },
     );
   }
+  // A server that refuses a client's certificate just hangs up, which the client reports as a timeout.
+  const hint =
+    cause instanceof errors.TimeoutError ? ' If it verifies TLS clients, check the certificate.' : '';
   return new (reached.has(servers) ? NatsUnavailableError : NatsError)(
-    `Cannot reach NATS at ${servers}: ${reason}. Check the URL, and that the server is running.`,
+    `Cannot reach NATS at ${servers}: ${reason}. Check the URL, and that the server is running.${hint}`,
     { cause },
   );
 }

@@ -52,15 +52,14 @@ export function settingsFromEnvironment(env: NodeJS.ProcessEnv = process.env): N
 /** `preferred` on top of `fallback`. Two ways to sign in are never mixed. */
 export function mergeSettings(preferred: NatsOptions, fallback: NatsOptions): NatsOptions {
   const { token, user, creds, nkey } = preferred;
-  const signsIn =
-    (token ?? user ?? creds ?? nkey) !== undefined ||
-    parseUrls(preferred.servers).some((url) => url.username);
+  const signsInByUrl = parseUrls(preferred.servers).some((url) => url.username);
+  const signsIn = signsInByUrl || (token ?? user ?? creds ?? nkey) !== undefined;
   const files = (tls: NatsOptions['tls']): TlsFiles => (typeof tls === 'object' ? tls : {});
   const [first, second] = [files(preferred.tls), files(fallback.tls)];
   return {
     ...(signsIn ? preferred : fallback),
     servers: preferred.servers ?? fallback.servers,
-    password: preferred.password ?? fallback.password,
+    password: preferred.password ?? (signsInByUrl ? undefined : fallback.password),
     tls: (preferred.tls ?? fallback.tls) && {
       ca: first.ca ?? second.ca,
       cert: first.cert ?? second.cert,
