@@ -17,6 +17,11 @@ export class FileChanged extends Refusal {
   }
 }
 
+/** A file was fine when it was listed, or seemed so. The job restarts, and looks for it again. */
+export function replacedSinceListed(path: string): Error {
+  return new Error(`${path} has been cut or replaced. Put it back, or start anew with --fresh.`);
+}
+
 /** A file's content, decompressed if need be, from a given place on. */
 export class FileBytes {
   readonly inode: string;
@@ -33,13 +38,28 @@ export class FileBytes {
     this.inode = inode;
   }
 
+  /** Whether the file holds what `progress` says was read from it. A `glance` unpacks only a gzip file's start. */
+  static async holds(path: string, progress: Progress | undefined, { glance = false }): Promise<boolean> {
+    const bytes = await FileBytes.#open(path, progress, glance);
+    await bytes?.close();
+    return bytes !== undefined;
+  }
+
   /** Gives `undefined` if the file does not hold what `progress` says was read from it. */
-  static async open(path: string, progress: Progress | undefined): Promise<FileBytes | undefined> {
+  static open(path: string, progress: Progress | undefined): Promise<FileBytes | undefined> {
+    return FileBytes.#open(path, progress, false);
+  }
+
+  static async #open(
+    path: string,
+    progress: Progress | undefined,
+    glance: boolean,
+  ): Promise<FileBytes | undefined> {
     const file = await open(path, 'r');
     const bytes = new FileBytes(path, file, inodeOf(await file.stat({ bigint: true })));
     let fits = false;
     try {
-      fits = progress === undefined || (await bytes.#seek(progress));
+      fits = progress === undefined || (await bytes.#seek(progress, glance));
     } finally {
       if (!fits) await bytes.close();
     }
@@ -79,7 +99,7 @@ export class FileBytes {
     return bytes.subarray(known.length);
   }
 
-  async #seek({ read: { offset }, head, tail }: Progress): Promise<boolean> {
+  async #seek({ read: { offset }, head, tail }: Progress, glance: boolean): Promise<boolean> {
     const sample = Math.min(offset, SAMPLE_BYTES);
     const startsRight = (): boolean => fingerprint(this.#trail.headBefore(offset)) === head;
     await this.#detectGzip();
@@ -96,7 +116,7 @@ export class FileBytes {
       this.#trail.append(chunk.subarray(0, wanted));
       this.#trail.forgetBefore(this.#trail.end);
       this.#ahead = chunk.subarray(wanted);
-      if (this.#trail.end >= sample && !startsRight()) return false;
+      if (this.#trail.end >= sample && (glance || !startsRight())) return startsRight();
     }
     return startsRight() && fingerprint(this.#trail.tailBefore(offset)) === tail;
   }

@@ -3,22 +3,19 @@ import type { Logger, SourceBatch, SourceReader } from '#core';
 import type { RowOptions } from '#transports/rows';
 import { bookmarkAtStart, type Bookmark } from './bookmark.ts';
 import { unlessMissing } from './disk.ts';
-import { FileChanged } from './file-bytes.ts';
+import { FileChanged, replacedSinceListed } from './file-bytes.ts';
 import { FileCursor, type FileBatch } from './file-cursor.ts';
 import type { Assignment } from './file-splits.ts';
 import { isGlob, matchFiles, type FoundFile } from './glob.ts';
 import { KnownFiles } from './known-files.ts';
 import { locateRotated, rotatedAfter } from './locate.ts';
 
-export interface FollowTiming {
-  /** How often a file at its end is looked at again. */
-  readonly pollMs: number;
-  /** How long a rotated file must stay unchanged to count as complete: its writer may still have it open. */
-  readonly graceMs: number;
-}
-
-const TIMING: FollowTiming = { pollMs: 50, graceMs: 5000 };
-const POLLS_PER_SCAN = 4;
+/** How often a file at its end is looked at again. */
+const POLL_MS = 50;
+/** How often the pattern is matched again. */
+const SCAN_MS = 200;
+/** How long a rotated file must stay unchanged to count as complete: its writer may still have it open. */
+const GRACE_MS = 5000;
 
 interface Followed {
   readonly cursor: FileCursor;
@@ -35,7 +32,6 @@ export class FileFollower implements SourceReader<unknown, readonly Bookmark[]> 
   readonly #pattern: string;
   readonly #options: RowOptions;
   readonly #logger: Logger;
-  readonly #timing: FollowTiming;
   /** The other splits' files, if this is the split that takes up new ones. */
   readonly #known: KnownFiles | undefined;
   readonly #unopened: Bookmark[];
@@ -46,11 +42,10 @@ export class FileFollower implements SourceReader<unknown, readonly Bookmark[]> 
   #closed = false;
   #reading: Promise<unknown> = Promise.resolve();
 
-  constructor(pattern: string, assignment: Assignment, options: RowOptions, logger: Logger, timing = TIMING) {
+  constructor(pattern: string, assignment: Assignment, options: RowOptions, logger: Logger) {
     this.#pattern = pattern;
     this.#options = options;
     this.#logger = logger;
-    this.#timing = timing;
     this.#known = assignment.known && new KnownFiles(assignment.known);
     this.#unopened = [...assignment.files];
   }
@@ -74,7 +69,7 @@ export class FileFollower implements SourceReader<unknown, readonly Bookmark[]> 
   async #waitForRows(wanted: number): Promise<Batch | undefined> {
     for (const bookmark of this.#unopened.splice(0)) await this.#resume(bookmark);
     while (!this.#closed) {
-      if (performance.now() - this.#scannedAt >= this.#timing.pollMs * POLLS_PER_SCAN) await this.#scan();
+      if (performance.now() - this.#scannedAt >= SCAN_MS) await this.#scan();
       const batch = await this.#nextRows(wanted);
       this.#caughtUp = batch === undefined;
       if (batch !== undefined) return batch;
@@ -84,7 +79,7 @@ export class FileFollower implements SourceReader<unknown, readonly Bookmark[]> 
         return { items: [], positionAfter: () => position };
       }
       if (this.#known === undefined && this.#files.every(({ cursor }) => cursor.ended)) break;
-      await sleep(this.#timing.pollMs);
+      await sleep(POLL_MS);
     }
     return undefined;
   }
@@ -94,7 +89,7 @@ export class FileFollower implements SourceReader<unknown, readonly Bookmark[]> 
       const file = this.#files[index]!;
       const { cursor, goneAt } = file;
       const before = cursor.bytesRead;
-      const complete = goneAt !== undefined && performance.now() - goneAt >= this.#timing.graceMs;
+      const complete = goneAt !== undefined && performance.now() - goneAt >= GRACE_MS;
       let rows: FileBatch | undefined;
       try {
         rows = await cursor.read(wanted, !complete);
@@ -168,8 +163,7 @@ export class FileFollower implements SourceReader<unknown, readonly Bookmark[]> 
     const cursor = await FileCursor.open(bookmark, this.#options);
     if (cursor !== undefined) this.#insert(this.#files.length, cursor);
     if (cursor?.inode !== bookmark.inode && (cursor === undefined || bookmark.progress === undefined)) {
-      // The job restarts, and looks for the file again.
-      throw new Error(`${bookmark.path} was replaced while the job started.`);
+      throw replacedSinceListed(bookmark.path);
     }
   }
 

@@ -13,6 +13,7 @@ import {
 } from '#transports/rows';
 import type { Bookmark } from './bookmark.ts';
 import { explainDiskError } from './disk.ts';
+import { replacedSinceListed } from './file-bytes.ts';
 import { FileCursor } from './file-cursor.ts';
 import { FileFollower } from './file-follower.ts';
 import { listFileSplits, type Assignment } from './file-splits.ts';
@@ -83,7 +84,7 @@ export function fileSource(path: Path, options: FileSourceOptions & RowOptions =
 
 async function readOnce(bookmark: Bookmark, options: RowOptions): Promise<Reader> {
   const cursor = await FileCursor.open(bookmark, options);
-  if (cursor === undefined) throw new Error(`${bookmark.path} was replaced while the job started.`);
+  if (cursor === undefined) throw replacedSinceListed(bookmark.path);
   return {
     async read(wanted) {
       const rows = await cursor.read(wanted, false);

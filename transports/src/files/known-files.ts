@@ -1,5 +1,6 @@
 import { open, type FileHandle } from 'node:fs/promises';
 import { unlessMissing } from './disk.ts';
+import { replacedSinceListed } from './file-bytes.ts';
 import { inodeOf, type FoundFile } from './glob.ts';
 
 /** How long a new compressed file must stay unchanged to count as complete, since a part of one is an error. */
@@ -41,7 +42,7 @@ export class KnownFiles {
       return;
     }
     await handle?.close();
-    throw new Error(`${path} was replaced while the job started.`);
+    throw replacedSinceListed(path);
   }
 
   async #releaseDeleted(present: ReadonlySet<string>): Promise<void> {

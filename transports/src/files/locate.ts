@@ -7,11 +7,10 @@ import { FileBytes } from './file-bytes.ts';
 import { filesBeside, type FoundFile } from './glob.ts';
 
 /** Whether a file holds what has been read under a bookmark. */
-async function holds(file: FoundFile, { progress }: Bookmark): Promise<boolean> {
+async function holds(file: FoundFile, { inode, progress }: Bookmark): Promise<boolean> {
   try {
-    const bytes = await FileBytes.open(file.path, progress);
-    await bytes?.close();
-    return bytes !== undefined;
+    // Or every restart would unpack all the archives that have been read. Opening one to read on checks the rest.
+    return await FileBytes.holds(file.path, progress, { glance: file.inode === inode });
   } catch (error) {
     if (errorCode(error) === 'ENOENT' || error instanceof FormatError) return false;
     throw error;
@@ -71,7 +70,10 @@ export async function rotatedAfter(inode: string, near: string): Promise<FoundFi
   const series = (path: string): string => basename(path).replace(/\.gz$/, '').replace(/\d+/g, '0');
   // `app-2.log` beside `app-1.log` is another log: the name must have gained something by rotation.
   if (series(ours.path) === series(near)) return [];
+  // A writer that was slow to let go may have touched an earlier part last, but its number still tells.
+  const age = (path: string): number => Number(/\.(\d{1,3})(\.gz)?$/.exec(path)?.[1] ?? 0);
   return files
+    .filter((file) => age(file.path) <= age(ours.path))
     .filter((file) => series(file.path) === series(ours.path) && file.modifiedAt > ours.modifiedAt)
     .sort((one, other) => one.modifiedAt - other.modifiedAt);
 }
