@@ -62,7 +62,7 @@ describe('resuming', () => {
     writeFileSync(path, 'a,b\n1,2\n3,4\n');
     const layout = {
       format: 'csv',
-      encoding: 'utf8',
+      encoding: 'bytes',
       delimiter: ',',
       columns: ['a', 'b'],
       spareCells: false,

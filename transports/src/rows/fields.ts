@@ -18,7 +18,8 @@ export type Evidence = Readonly<Record<string, { readonly first?: unknown; reado
 
 type Row = Readonly<Record<string, unknown>>;
 
-const PLAIN_INTEGER = /^-?\d*$/;
+/** Whole numbers, and dates with the year first: the usual values, and ones that settle nothing. */
+const UNTELLING = /^(?:\d{4}-|-?\d*$)/;
 
 /** Picks the wanted fields from each row, and reads them as text, numbers or times. */
 export class FieldPicker {
@@ -114,7 +115,7 @@ class Field {
   /** Whether this value, or an earlier one, has settled how the field is written. */
   learn(value: unknown): boolean {
     if (this.settling !== undefined) return true;
-    if (typeof value !== 'string' || PLAIN_INTEGER.test(value) || !this.#reader?.learn(value)) return false;
+    if (typeof value !== 'string' || UNTELLING.test(value) || !this.#reader?.learn(value)) return false;
     this.settling = value;
     return true;
   }
