@@ -19,38 +19,12 @@ const MONTHS = 'january february march april may june july august september octo
   ' ',
 );
 const MONTH_DAYS = [31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
-/** In hours. Abbreviations that several zones share, such as CST, IST and BST, are left out. */
+/** Abbreviations by their offset in hours. Those that several zones share, such as CST and IST, are left out. */
 const ZONES = new Map(
-  Object.entries({
-    ...{
-      z: 0,
-      ut: 0,
-      utc: 0,
-      gmt: 0,
-      wet: 0,
-      west: 1,
-      cet: 1,
-      cest: 2,
-      eet: 2,
-      eest: 3,
-      msk: 3,
-      jst: 9,
-      kst: 9,
-    },
-    ...{
-      est: -5,
-      edt: -4,
-      cdt: -5,
-      mst: -7,
-      mdt: -6,
-      pst: -8,
-      pdt: -7,
-      aest: 10,
-      aedt: 11,
-      nzst: 12,
-      nzdt: 13,
-    },
-  }),
+  'z,ut,utc,gmt,wet=0 west,cet=1 cest,eet=2 eest,msk=3 jst,kst=9 aest=10 aedt=11 nzst=12 nzdt=13 edt=-4 est,cdt=-5 mdt=-6 mst,pdt=-7 pst=-8'
+    .split(' ')
+    .map((group) => group.split('='))
+    .flatMap(([names, hours]) => names!.split(',').map((name) => [name, Number(hours)] as const)),
 );
 
 /** The milliseconds from 1970 to the start of a day, or NaN if there is no such day. */

@@ -1,6 +1,4 @@
-import { Unreadable } from './errors.ts';
-import { MAX_COLUMNS } from './limits.ts';
-import { CR, Finder, LF, LineScanner, QUOTE, SPACE } from './scanner.ts';
+import { Finder, LineScanner, SPACE } from './scanner.ts';
 
 const CELL_START = 0;
 const PADDING = 1;
@@ -20,7 +18,6 @@ export class CsvScanner extends LineScanner {
   private readonly delimiter: number;
   private readonly quotes = new Finder('"');
   private state = CELL_START;
-  private cells = 0;
 
   constructor(delimiter: string) {
     super();
@@ -38,46 +35,46 @@ export class CsvScanner extends LineScanner {
       const end = this.lineEnd(from);
       if (end < this.quotes.next(from)) return end;
       this.state = CELL_START;
-      this.cells = 0;
       if (this.paddedQuotes.length > 0) this.paddedQuotes.length = 0;
     }
-    return this.scanCells(from, seen);
+    return this.scanQuotes(from, seen);
   }
 
   override unclosed(): string | undefined {
     return this.state === QUOTED ? 'a quote' : undefined;
   }
 
-  private scanCells(from: number, seen: number): number {
-    const { text, delimiter } = this;
-    let { state } = this;
-    let at = from;
-    for (; at < text.length; at++) {
-      if (state === QUOTED) {
-        const quote = this.quotes.next(at);
-        if (this.lineEnd(at) < quote) this.spansLines = true;
-        if (quote < text.length) state = AFTER_QUOTE;
-        at = quote;
-        continue;
+  /** Goes from quote to quote. */
+  private scanQuotes(from: number, seen: number): number {
+    const { length } = this.text;
+    for (let at = from; ;) {
+      const quote = this.quotes.next(at);
+      const lineEnd = this.lineEnd(at);
+      if (this.state === QUOTED) {
+        if (lineEnd < quote) this.spansLines = true;
+        if (quote === length) return -1;
+        this.state = AFTER_QUOTE;
+      } else {
+        if (lineEnd < quote) return lineEnd;
+        this.passOver(at, quote);
+        if (quote === length) return -1;
+        if (this.state === PADDING) this.paddedQuotes.push(seen + quote - from);
+        if (this.state !== PLAIN) {
+          this.hasQuotes = true;
+          this.state = QUOTED;
+        }
       }
-      const code = text.charCodeAt(at);
-      if (code === LF || code === CR) break;
-      if (code === delimiter) {
-        state = CELL_START;
-        if (++this.cells >= MAX_COLUMNS) throw tooManyCells();
-      } else if (code === QUOTE && state !== PLAIN) {
-        if (state === PADDING) this.paddedQuotes.push(seen + at - from);
-        this.hasQuotes = true;
-        state = QUOTED;
-      } else state = code === SPACE && state <= PADDING ? PADDING : PLAIN;
+      at = quote + 1;
     }
-    this.state = state;
-    return at < text.length ? at : -1;
   }
-}
 
-export function tooManyCells(): Unreadable {
-  return new Unreadable(
-    `a row has more than ${MAX_COLUMNS} cells, which is the limit. Are line breaks missing?`,
-  );
+  /** Sets the state after text with no quote or line break. Only its last characters matter. */
+  private passOver(from: number, to: number): void {
+    if (from === to) return;
+    const { text, delimiter } = this;
+    let last = to - 1;
+    while (last >= from && text.charCodeAt(last) === SPACE && delimiter !== SPACE) last--;
+    const startsCell = last < from ? this.state <= PADDING : text.charCodeAt(last) === delimiter;
+    this.state = !startsCell ? PLAIN : last === to - 1 ? CELL_START : PADDING;
+  }
 }

@@ -1,16 +1,17 @@
 import { CsvCells } from './csv-cells.ts';
-import { CsvScanner, tooManyCells } from './csv-scanner.ts';
+import { CsvScanner } from './csv-scanner.ts';
 import { type Encoding, RowDecoder } from './encoding.ts';
 import { Unreadable } from './errors.ts';
 import { findHeader, isHeaderless, type SampleRow, sampleRow } from './header.ts';
 import { type CsvLayout, looseName, type ReadOptions } from './layout.ts';
-import { MAX_COLUMNS, SAMPLE_BYTES, SAMPLE_ROWS } from './limits.ts';
+import { MAX_COLUMNS, MAX_ROW_BYTES, SAMPLE_BYTES, SAMPLE_ROWS } from './limits.ts';
 
 /** On a tie the first wins: a comma is the likeliest to be part of the text. */
 const DELIMITERS = ['\t', ';', '|', ','];
 const SEPARATOR_LINE = /^"?sep=([\t -~])"?[,;\t]*(?=[\r\n])/i;
 /** With this many rows, a growing input has shown enough, whatever they look like. */
 const ENOUGH_ROWS = 20;
+const LONG_SAMPLE = 16 * SAMPLE_BYTES;
 
 export interface Table {
   readonly layout: CsvLayout;
@@ -39,10 +40,12 @@ export function detectTable(
   const stated = SEPARATOR_LINE.exec(sample);
   const given = options.delimiter ?? stated?.[1];
   const from = stated?.[0].length ?? 0;
-  const enough = sample.length >= SAMPLE_BYTES ? 2 : ENOUGH_ROWS;
+  const enough = sample.length >= LONG_SAMPLE ? 1 : sample.length >= SAMPLE_BYTES ? 2 : ENOUGH_ROWS;
+  let leavesQuoteOpen: string | undefined;
   let best: Candidate | undefined;
   for (const delimiter of given === undefined ? DELIMITERS : [given]) {
     const rows = splitSample(sample, from, delimiter, encoding, isAll);
+    if (rows.length === 0 && isAll && sample.includes(`${delimiter}"`)) leavesQuoteOpen = delimiter;
     const candidate = rate(rows, { format: 'csv', encoding, delimiter }, from, options);
     if (candidate === undefined || (best !== undefined && !isAbove(candidate.score, best.score))) continue;
     best = { ...candidate, isSure: candidate.isSure || rows.length >= enough };
@@ -51,9 +54,13 @@ export function detectTable(
   if (best?.isHeaderless) {
     throw new Unreadable('the first row holds data, so there is no header. Give the names of the columns.');
   }
-  const columns = options.columns ?? [];
-  const empty = { format: 'csv', encoding, delimiter: given ?? ',', columns, spareCells: false } as const;
-  return best ?? { layout: empty, start: from };
+  if (best !== undefined && (best.layout.columns.length > 1 || leavesQuoteOpen === undefined)) return best;
+  // There is no whole row. Reading finds nothing, or the quote that is to blame.
+  const delimiter = given ?? leavesQuoteOpen ?? ',';
+  return {
+    layout: { format: 'csv', encoding, delimiter, columns: options.columns ?? [], spareCells: false },
+    start: from,
+  };
 }
 
 function isAbove(score: readonly number[], other: readonly number[]): boolean {
@@ -78,9 +85,14 @@ function splitSample(
     let end = scanner.scan(at, 0);
     if (end === -1 && (!isAll || scanner.unclosed() !== undefined)) break;
     if (end === -1) end = sample.length;
+    if (end - at > MAX_ROW_BYTES) break;
     const raw = sample.slice(at, end);
     cells.read(raw, decoder.decode(raw), scanner);
-    if (cells.count > MAX_COLUMNS) throw tooManyCells();
+    if (cells.count > MAX_COLUMNS) {
+      throw new Unreadable(
+        `a row has more than ${MAX_COLUMNS} cells, which is the limit. Are line breaks missing?`,
+      );
+    }
     if (!cells.isBlankFrom(0)) {
       const texts = Array.from({ length: cells.count }, (_, index) => cells.cell(index).trim());
       rows.push(sampleRow(texts, end, sample.slice(rows.at(-1)?.end ?? at, at).length > 2));
