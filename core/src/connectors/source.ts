@@ -101,6 +101,8 @@ export interface SourceBatch<Raw = unknown, Position = unknown> {
    * from there. By default the job counts a split's items from 1.
    */
   readonly numbers?: number | ArrayLike<number> | undefined;
+  /** Takes the place of the split's label in messages, for a split that moves on to other files. */
+  readonly label?: string | undefined;
   /** Why the reader found some items bad, by index. They are treated as if `decode` had thrown. */
   readonly problems?: ReadonlyMap<number, string> | undefined;
 }
