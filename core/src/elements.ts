@@ -81,6 +81,11 @@ export function outputTag<T = unknown>(name: string): OutputTag<T> {
   return Object.freeze({ name });
 }
 
-export function sideRecord(tag: OutputTag<unknown>, value: unknown, timestamp: number, key: unknown): SideOutput {
+export function sideRecord(
+  tag: OutputTag<unknown>,
+  value: unknown,
+  timestamp: number,
+  key: unknown,
+): SideOutput {
   return { kind: 'side', tag: tag.name, record: { kind: 'record', value, timestamp, key } };
 }

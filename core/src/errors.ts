@@ -52,7 +52,9 @@ export class OperatorError extends Error {
 /** Says where `error` was thrown, unless an operator further down has done so. */
 export function blame(error: unknown, operator: string, key: unknown): OperatorError {
   if (error instanceof OperatorError) return error;
-  return new OperatorError(operator, key, error instanceof Error ? error.message : describe(error), { cause: error });
+  return new OperatorError(operator, key, error instanceof Error ? error.message : describe(error), {
+    cause: error,
+  });
 }
 
 /** State that cannot be saved, read or restored. */

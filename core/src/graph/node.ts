@@ -1,24 +1,7 @@
-import { Observable, type Subscriber, type TeardownLogic } from 'rxjs';
-import type { TimeKind } from '../elements.ts';
-import type { Migration } from '../state/saved.ts';
+import type { Observable, Subscriber, TeardownLogic } from 'rxjs';
 import { connect } from './connect.ts';
+import { GraphNode, traitsOf, type StreamTraits } from './graph.ts';
 import type { OperatorSpec } from './operator.ts';
-import { sourceOf } from './rxjs-internals.ts';
-
-/** What is known of a stream before it runs. */
-export interface StreamTraits {
-  readonly time: TimeKind;
-  /** Unknown where the stream comes from something opaque, such as a `Subject`. */
-  readonly keyed: boolean | undefined;
-  /** Set between an assigner and its window function; its shape is the operators' business. */
-  readonly windowing?: unknown;
-}
-
-export interface OperatorName {
-  readonly id: string;
-  readonly version: number;
-  readonly migrate: Migration | undefined;
-}
 
 /** Lets a job see the graph that a user's function builds, and run it in its own way. */
 export interface GraphHooks {
@@ -41,32 +24,22 @@ export function withGraphHooks<R>(active: GraphHooks | undefined, work: () => R)
 }
 
 /** The observable that applying a millrace operator returns. */
-export class StreamNode<E = unknown> extends Observable<E> {
+export class StreamNode<E = unknown> extends GraphNode<E> {
   readonly spec: OperatorSpec;
   readonly inputs: readonly Observable<unknown>[];
   readonly traits: StreamTraits;
-  /** Set by a `named` further down the pipe. */
-  name: OperatorName | undefined;
 
   /** The stream keeps its first input's kind of time and keys, unless `traits` says otherwise. */
   constructor(spec: OperatorSpec, inputs: readonly Observable<unknown>[], traits?: Partial<StreamTraits>) {
     super((subscriber) =>
-      hooks?.subscribed ? hooks.subscribed(this, subscriber as Subscriber<unknown>) : connect(this, subscriber),
+      hooks?.subscribed
+        ? hooks.subscribed(this, subscriber as Subscriber<unknown>)
+        : connect(this, subscriber),
     );
-    const { time, keyed } = traitsOf(inputs[0]);
+    const { time, keyed, results } = traitsOf(inputs[0]);
     this.spec = spec;
     this.inputs = inputs;
-    this.traits = { time, keyed, ...traits };
+    this.traits = { time, keyed, results, ...traits };
     hooks?.created?.(this);
   }
-}
-
-/** The closest node at or above `stream`, looking through plain RxJS operators but not into `defer` or `merge`. */
-export function nearestNode(stream: Observable<unknown> | undefined): StreamNode | undefined {
-  while (stream && !(stream instanceof StreamNode)) stream = sourceOf(stream);
-  return stream;
-}
-
-export function traitsOf(stream: Observable<unknown> | undefined): StreamTraits {
-  return nearestNode(stream)?.traits ?? { time: 'event', keyed: undefined };
 }

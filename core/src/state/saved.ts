@@ -14,6 +14,10 @@ export interface SavedKey {
 /** What one instance holds apart from its keys. Plain data. */
 export interface StateHeader {
   readonly watermark: number;
+  /** True if the state was cut while the watermark was still firing keys. */
+  readonly advancing?: boolean;
+  /** The latest processing time that was read. A restored clock does not go back before it. */
+  readonly now?: number;
   /** The operator's own. */
   readonly details?: unknown;
 }
@@ -34,7 +38,7 @@ export interface StateAccess {
   /** A copy of one key's state, in the form that users see. */
   read?(key: unknown): unknown;
   /** The current result of each of a key's live windows. */
-  results?(key: unknown): WindowResult<unknown, unknown>[];
+  readonly results?: ((key: unknown) => WindowResult<unknown, unknown>[]) | undefined;
   keys?(): Iterable<unknown>;
   /** Reports the next change, and each key that changes, once; `rearm` starts that over. Returns the way to stop. */
   watch(watcher: StateWatcher): () => void;

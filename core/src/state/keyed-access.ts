@@ -1,0 +1,33 @@
+import type { KeyedLogic } from './keyed-logic.ts';
+import type { KeyedState } from './keyed-state.ts';
+import type { StateAccess, StateHeader } from './saved.ts';
+
+/** A keyed operator's state, as its host sees it. */
+export function accessTo<S>(
+  keys: KeyedState<S>,
+  logic: KeyedLogic<S>,
+  header: () => StateHeader,
+): StateAccess {
+  return {
+    cut: (full = false) => ({ header: header(), ...keys.cut(full) }),
+    read(key) {
+      const entry = keys.peek(key);
+      return entry && logic.read(entry);
+    },
+    results:
+      logic.results &&
+      ((key) => {
+        const entry = keys.peek(key);
+        return entry ? logic.results!(entry) : [];
+      }),
+    *keys() {
+      for (const entry of keys.all()) yield entry.key;
+    },
+    watch(watcher) {
+      keys.watchers.add(watcher);
+      keys.rearm();
+      return () => void keys.watchers.delete(watcher);
+    },
+    rearm: () => keys.rearm(),
+  };
+}
