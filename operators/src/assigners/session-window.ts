@@ -1,0 +1,28 @@
+import { checkDuration, checkOptions, formatDuration, type Duration } from '#core';
+import { assigner, type WindowAssigner } from '../windows/windowing.ts';
+import { checkTime, type TimeOption } from './grid.ts';
+
+/**
+ * Windows of activity. Each record opens `[timestamp, timestamp + gap)`, and windows that overlap or touch merge,
+ * so records exactly `gap` apart share a session. The gap can depend on the record.
+ */
+export function sessionWindow<T, K>(
+  gap: Duration | ((value: T) => Duration),
+  options: TimeOption = {},
+): WindowAssigner<T, K> {
+  checkOptions('sessionWindow', options, ['time']);
+  const time = checkTime('sessionWindow', options.time);
+  if (typeof gap === 'function') {
+    const gapOf = (value: unknown): number =>
+      checkDuration('sessionWindow', "a record's gap", gap(value as T), 1);
+    return assigner('sessionWindow', time, {
+      assignment: { kind: 'sessions', gapOf },
+      description: 'sessions with a gap for each record',
+    });
+  }
+  const gapMs = checkDuration('sessionWindow', 'the gap', gap, 1);
+  return assigner('sessionWindow', time, {
+    assignment: { kind: 'sessions', gapOf: () => gapMs },
+    description: `sessions with a gap of ${formatDuration(gapMs)}`,
+  });
+}

@@ -1,0 +1,79 @@
+import type { Entry, KeyedHost, KeyedLogic, OperatorStatus, SavedKey, WindowResult } from '#core';
+import { NO_RESULT } from '../contents.ts';
+import { Firing } from './firing.ts';
+import type { Panes } from './pane.ts';
+import { PaneStore } from './pane-store.ts';
+import type { Path, Plan } from './plan.ts';
+import { restoreKey, storageFor, type Storage } from './restore.ts';
+import { SessionStore, type Sessions } from './session-store.ts';
+import { SliceStore, type Slices } from './slice-store.ts';
+import { TileStore, type Tiles } from './tile-store.ts';
+import type { WindowStore } from './window-store.ts';
+
+function openStore(path: Path, firing: Firing<unknown>): WindowStore {
+  const { assignment } = firing.plan;
+  if (path === 'panes' || assignment.kind === 'custom') return new PaneStore(firing as Firing<Panes>);
+  if (assignment.kind === 'tiles') return new TileStore(firing as Firing<Tiles>, assignment.windowOf);
+  if (assignment.kind === 'sliding') return new SliceStore(firing as Firing<Slices>, assignment.grid);
+  return new SessionStore(firing as Firing<Sessions>, assignment.gapOf);
+}
+
+/** A window operator: it picks the store for its plan, and answers for it to the host. */
+export class WindowLogic implements KeyedLogic<unknown> {
+  readonly followsClock: boolean;
+  readonly firesClockAtEnd = true;
+  readonly details: Storage;
+  private readonly firing: Firing<unknown>;
+  private readonly store: WindowStore;
+  private readonly saved: Storage | undefined;
+
+  constructor(host: KeyedHost<unknown>, plan: Plan) {
+    this.followsClock = plan.time === 'processing';
+    this.saved = host.context.restored?.headers[0]?.details as Storage | undefined;
+    this.details = storageFor(plan, this.saved);
+    this.firing = new Firing(host, plan);
+    this.store = openStore(this.details.path, this.firing);
+  }
+
+  onRecord(value: unknown, timestamp: number, key: unknown): void {
+    this.store.onRecord(value, timestamp, key);
+  }
+
+  onPartial(accumulator: unknown, sliceStart: number, key: unknown, records: number): void {
+    if (!this.store.absorb!(accumulator, sliceStart, key, true)) this.firing.drop(records, sliceStart, key);
+  }
+
+  onEventTime(entry: Entry<unknown>, time: number): void {
+    this.store.onTime(entry, time, 'event');
+  }
+
+  onProcessingTime(entry: Entry<unknown>, time: number): void {
+    // The fast paths think in instants that are over; see `Firing.wakeAfter`.
+    this.store.onTime(entry, this.details.path === 'panes' ? time : time - 1, 'processing');
+  }
+
+  copy(state: unknown): unknown {
+    return this.store.copy(state);
+  }
+
+  restore(saved: SavedKey): void {
+    this.firing.whileRestoring(() => restoreKey(this.firing, this.store, this.saved!, this.details, saved));
+  }
+
+  read(entry: Entry<unknown>): unknown {
+    return this.results(entry);
+  }
+
+  results(entry: Entry<unknown>): WindowResult<unknown, unknown>[] {
+    const { firing } = this;
+    return Array.from(this.store.windows(entry), ({ window, contents }) =>
+      firing.result(entry.key, window, contents, firing.timingNow(window)),
+    ).filter(({ value }) => value !== NO_RESULT);
+  }
+
+  status(): Partial<OperatorStatus> {
+    let openWindows = 0;
+    for (const entry of this.firing.host.keys.all()) openWindows += this.store.countWindows(entry);
+    return { openWindows };
+  }
+}
