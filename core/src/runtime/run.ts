@@ -143,7 +143,7 @@ export class Run implements Host {
   explain(): Explanation[] {
     const order = [...this.identities.keys()];
     return [...this.instances.values()]
-      .filter(({ processor }) => processor.status)
+      .filter(({ processor }) => processor.status !== undefined)
       .sort((a, b) => order.indexOf(a.node) - order.indexOf(b.node))
       .map(({ id, node, processor }) =>
         explainOperator(id, node.spec.kind, processor.status!(), this.slowestAbove(node)),

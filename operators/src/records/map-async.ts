@@ -120,7 +120,9 @@ class MapAsync implements Processor {
     const abort = new AbortController();
     this.running.set(slot, { deadline: this.clock.now() + this.settings.timeoutMs, abort });
     const context = { ...call.context, signal: abort.signal } as AsyncContext<never>;
-    const settle = (work: () => void): void => void (this.closed || this.context.enter(work));
+    const settle = (work: () => void): void => {
+      if (!this.closed) this.context.enter(work);
+    };
     new Promise((resolve) => resolve(this.settings.project(call.value as never, context))).then(
       (result) =>
         settle(() => {

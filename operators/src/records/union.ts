@@ -35,7 +35,9 @@ class Union implements Processor {
         this.state.changed();
         gate.advance(index, timestamp);
       },
-      signal: (signal) => void (signal.kind === 'idleness' && gate.setIdle(index, signal.idle)),
+      signal: (signal) => {
+        if (signal.kind === 'idleness') gate.setIdle(index, signal.idle);
+      },
       complete: () => {
         if (--this.running === 0) this.complete();
         else if (this.context.onComplete === 'fire') gate.finish(index);

@@ -85,8 +85,12 @@ export class Team {
         context.registerProcessingTimer(at);
         timeline.set(member.processing, at, 0);
       },
-      deleteEventTimer: (at) => void (release('event', at) && context.deleteEventTimer(at)),
-      deleteProcessingTimer: (at) => void (release('processing', at) && context.deleteProcessingTimer(at)),
+      deleteEventTimer(at) {
+        if (release('event', at)) context.deleteEventTimer(at);
+      },
+      deleteProcessingTimer(at) {
+        if (release('processing', at)) context.deleteProcessingTimer(at);
+      },
     };
   }
 }
