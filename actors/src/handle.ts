@@ -1,11 +1,9 @@
 import type { Observable } from 'rxjs';
+import type { Explanation } from '#core';
 import type { CheckpointInfo, JobMetrics, JobStatus } from './metrics.ts';
 
-/** What one operator is waiting for. */
-export interface JobExplanation {
-  readonly id: string;
-  readonly summary: string;
-}
+/** What one operator is waiting for, over all its subtasks. `heldBackBy` names a source's split. */
+export type JobExplanation = Explanation;
 
 /** A running job. */
 export interface JobHandle {

@@ -1,8 +1,6 @@
 import type { SchedulerLike } from 'rxjs';
 import type { DependencyContainer } from 'tsyringe';
-import type { CheckpointStore, Logger, Transport } from '#core';
-
-type Duration = number | string;
+import type { CheckpointStore, Duration, Logger, Transport } from '#core';
 
 /** What a process gives to the parts of a job that run in it. */
 export interface ServiceOptions {

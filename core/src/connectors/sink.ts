@@ -13,6 +13,8 @@ export interface SinkContext extends ConnectorContext {
   /** Which of the stage's subtasks this is, from 0. */
   readonly subtask: number;
   readonly parallelism: number;
+  /** Fails the attempt, for an error in work that the writer does between calls. */
+  readonly fail: (error: unknown) => void;
 }
 
 /** Calls never overlap, apart from `close`. While one is pending, the job slows down. */

@@ -1,0 +1,96 @@
+import { Observable } from 'rxjs';
+import { describe, nearestNode, StreamNode, withGraphHooks, type Sink, type Source } from '#core';
+import { isPromiseLike } from '../deferred.ts';
+import { refusal } from '../failure.ts';
+import type { ConnectorOptions, Job, JobBuilder } from '../job.ts';
+
+/** A source, an operator or a sink. */
+export interface Vertex {
+  /** Its place in the order of creation, which is the same each time the job's function runs. */
+  readonly index: number;
+  readonly node: StreamNode;
+  readonly source: Source<unknown> | undefined;
+  readonly sink: Sink<unknown> | undefined;
+  /** The `id` that the user gave to a source or a sink. */
+  readonly givenId: string | undefined;
+}
+
+/** Runs a job's function, and gives all that it made, each vertex after its inputs. */
+export function buildGraph(job: Job, resolve: JobBuilder['resolve']): Vertex[] {
+  const nodes: StreamNode[] = [];
+  const connectors = new Map<StreamNode, Partial<Vertex>>();
+  const builder: JobBuilder = {
+    resolve,
+    source<T>(connector: Source<T>, options?: ConnectorOptions) {
+      checkConnector('source', connector, typeof connector?.replayable === 'boolean', options);
+      const node = new StreamNode<T>({ kind: 'source', givesValues: true, open: refuseToRun }, [], {
+        keyed: false,
+      });
+      connectors.set(node, { source: connector, givenId: options?.id });
+      return node;
+    },
+    sink(stream, connector, options) {
+      if (!(stream instanceof Observable)) {
+        throw refusal(
+          `sink: expected a stream and then a sink, but the first argument is ${describe(stream)}.`,
+        );
+      }
+      checkConnector('sink', connector, typeof connector?.delivery === 'string', options);
+      const node = new StreamNode({ kind: 'sink' }, [stream]);
+      connectors.set(node, { sink: connector as Sink<unknown>, givenId: options?.id });
+    },
+  };
+  const hooks = { created: (node: StreamNode) => void nodes.push(node) };
+  const result: unknown = withGraphHooks(hooks, () => job.build(builder));
+  if (isPromiseLike(result)) {
+    throw refusal(
+      `The function of job ${describe(job.name)} is async. Await what it needs before defineJob.`,
+    );
+  }
+  return nodes.map((node, index) => {
+    const { source, sink, givenId } = connectors.get(node) ?? {};
+    return { index, node, source, sink, givenId };
+  });
+}
+
+function refuseToRun(): never {
+  throw refusal(
+    "Only its job can read a source. Pass the stream to sink(), and don't subscribe to it or retry it.",
+  );
+}
+
+function checkConnector(
+  role: string,
+  connector: { name: string; open: unknown },
+  hasRole: boolean,
+  options: ConnectorOptions | undefined,
+): void {
+  if (!hasRole || typeof connector.open !== 'function' || typeof connector.name !== 'string') {
+    const example = role === 'source' ? 'iterableSource(() => values)' : 'callbackSink(fn)';
+    throw refusal(`${role}: ${describe(connector)} is no ${role}. Give a connector, such as ${example}.`);
+  }
+  if (options?.id !== undefined && (typeof options.id !== 'string' || options.id === '')) {
+    throw refusal(`${role}: the id is ${describe(options.id)}. Give some text, such as 'orders'.`);
+  }
+}
+
+/** Finds the node that feeds `input`, through any plain RxJS operators, by subscribing to it for a moment. */
+export function upstreamOf(input: Observable<unknown>, consumer: string): StreamNode {
+  if (input instanceof StreamNode) return input;
+  const reached: StreamNode[] = [];
+  withGraphHooks({ subscribed: (node) => void reached.push(node) }, () => {
+    input.subscribe({ error() {} }).unsubscribe();
+  });
+  if (reached.length > 1) {
+    throw refusal(
+      `The input of ${consumer} combines streams with an RxJS function such as merge. In a job, use union.`,
+    );
+  }
+  // A `shareReplay` stays subscribed, so its second branch reaches nothing.
+  const node = reached[0] ?? nearestNode(input);
+  if (node) return node;
+  throw refusal(
+    `The input of ${consumer} does not come from source(). In a job, read an observable with ` +
+      'source(observableSource(() => observable)), or an array with source(iterableSource(() => array)).',
+  );
+}

@@ -1,0 +1,96 @@
+import { agg, aggregate, eventTime, keyBy, tumblingWindow } from 'millrace';
+import { callbackSink, defineJob, iterableSource, observableSource } from 'millrace/actors';
+import { collectSink, testJob } from 'millrace/testing';
+import { NEVER } from 'rxjs';
+import { expect, test } from 'vitest';
+import { Simulation } from '../../testing/src/simulation/simulation.ts';
+import { range } from './helpers.support.ts';
+import { scenario, seeds, simulate } from './scenarios.support.ts';
+
+test('200 seeds of crashes, lost messages and store errors change no output', async () => {
+  const faults: string[] = [];
+  for (const seed of seeds(200)) faults.push(...(await simulate(seed)));
+  if (process.env.SEED) return;
+  const kinds = [
+    'everything dies',
+    'coordinator dies',
+    'deposed',
+    'node dies',
+    'joins',
+    'is lost',
+    'store fails',
+  ];
+  for (const kind of kinds)
+    expect(faults.filter((fault) => fault.includes(kind)).length, kind).toBeGreaterThan(20);
+});
+
+test('a crash at each step of every checkpoint and commit in turn changes no output', async () => {
+  const crashes = new Set<string>();
+  for (let crashAtStep = 1; ; crashAtStep++) {
+    const chosen = scenario('late records', 7, 12);
+    const faults = { crashes: 0, messages: 0, storeErrors: 0 };
+    const limits = { checkpointEveryMs: 5, stopAtMs: Infinity, limitMs: 60_000 };
+    const simulation = new Simulation(chosen.job, { seed: 3, faults, crashAtStep, ...limits });
+    await simulation.run();
+    await chosen.check();
+    if (simulation.history.length === 0) {
+      expect(simulation.disk.blobs.size).toBeLessThanOrEqual(1);
+      break;
+    }
+    crashes.add(simulation.history[0]!.replace(/.*dies /, ''));
+  }
+  const steps = [
+    'while it writes a blob of state',
+    'while it writes a blob of output',
+    'while it writes a blob of manifest',
+    'before it moves the pointer',
+    'after it moves the pointer',
+    'in the middle of a commit',
+    'at the end of a commit',
+    'after it deletes a blob',
+  ];
+  expect([...crashes]).toEqual(expect.arrayContaining(steps));
+});
+
+test('a seed replays exactly', async () => {
+  const run = async () => {
+    const { metrics, faults } = await testJob(scenario('joins', 5).job, { seed: 5 });
+    return { faults, time: metrics.time, attempt: metrics.attempt };
+  };
+  const first = await run();
+  expect(first.faults.length).toBeGreaterThan(0);
+  expect(await run()).toEqual(first);
+});
+
+test('the faults are real: a sink that does not wait for checkpoints sees repeats', async () => {
+  const seen: number[] = [];
+  const job = defineJob('repeats', ({ source, sink }) =>
+    sink(
+      source(iterableSource(() => range(300))),
+      callbackSink((value) => seen.push(value)),
+    ),
+  );
+  for (const seed of range(5)) await testJob(job, { seed });
+  expect(seen.length).toBeGreaterThan(5 * 300);
+});
+
+test('a failure names the seed and keeps its cause', async () => {
+  const job = defineJob('throws', ({ source, sink }) => {
+    const counts = source(iterableSource(() => [1, NaN])).pipe(
+      eventTime((time) => time),
+      keyBy(() => 'all'),
+      tumblingWindow(10),
+      aggregate({ count: agg.count() }),
+    );
+    sink(counts, collectSink());
+  });
+  await expect(testJob(job, { seed: 9, faults: false })).rejects.toThrow(/record 2[^]*seed: 9/);
+});
+
+test('an endless job is stopped after `duration`', async () => {
+  const job = defineJob('endless', ({ source, sink }) =>
+    sink(source(observableSource(() => NEVER)), collectSink()),
+  );
+  const { metrics } = await testJob(job, { duration: '5s', checkpointEvery: '1s', faults: false });
+  expect(metrics).toMatchObject({ status: 'stopped', checkpoints: { completed: 5 } });
+});
