@@ -161,7 +161,7 @@ test.each([
 
 test('two racing committers store each message once on a replicated stream', async () => {
   const servers = await startNatsCluster();
-  onTestFinished(async () => void (await Promise.all(servers.map((server) => server.stop()))));
+  for (const server of servers) onTestFinished(() => server.stop());
   const admin = await Admin.connect(servers.map(({ url }) => url).join());
   onTestFinished(() => admin.close());
   const stream = await admin.addStream({ num_replicas: 3 });
