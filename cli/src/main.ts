@@ -9,7 +9,13 @@ interface Command {
 }
 
 const COMMANDS = new Map<string, Command>([
-  // Each entry: ['name', { summary, load: () => import('./name/index.ts') }],
+  [
+    'window',
+    {
+      summary: 'count and sum a file or a stream per key and window of time',
+      load: () => import('./window/index.ts'),
+    },
+  ],
 ]);
 
 function help(): string {

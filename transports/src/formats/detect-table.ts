@@ -52,7 +52,9 @@ export function detectTable(
   }
   if (!isAll && !best?.isSure) return undefined;
   if (best?.isHeaderless) {
-    throw new Unreadable('the first row holds data, so there is no header. Give the names of the columns.');
+    throw new Unreadable(
+      'the first row holds data, so there is no header. Name the columns, with --columns or the columns option.',
+    );
   }
   if (best !== undefined && (best.layout.columns.length > 1 || leavesQuoteOpen === undefined)) return best;
   // There is no whole row. Reading finds nothing, or the quote that is to blame.

@@ -1,0 +1,123 @@
+import { NumberReader, type RowReader, TimeReader } from '#transports/formats';
+import type { Field, Schema } from './fields.ts';
+import type { Figure, Reading } from './figures.ts';
+import type { Condition, Options } from './options.ts';
+import { comparable, KeyReader, plainText, shown } from './values.ts';
+
+/** What the windows need of a row. */
+export interface Event {
+  readonly time: number;
+  /** As JSON; empty where there is no `--key`. */
+  readonly key: string;
+  /** One for each of `slotsOf(figures)`; undefined where it is missing. */
+  readonly values: readonly unknown[];
+}
+
+export interface Slot {
+  readonly field: string;
+  readonly reading: Reading;
+}
+
+/** The values that `figures` need. Figures of one field share its value, so that it is read once. */
+export function slotsOf(figures: readonly Figure[]): Slot[] {
+  const slots = figures.filter((figure) => figure.kind !== 'rows');
+  return [...new Map(slots.map((slot) => [`${slot.reading}:${slot.field}`, slot])).values()];
+}
+
+/** A field whose values teach how to read each other. */
+export interface Learner {
+  readonly field: Field;
+  readonly reader: TimeReader | NumberReader;
+}
+
+interface ValueColumn {
+  readonly field: Field;
+  readonly reading: Reading;
+  readonly reader: NumberReader;
+  missing: number;
+}
+
+/** Makes events of the rows of one input. */
+export class EventReader {
+  readonly fields: readonly Field[];
+  readonly learners: readonly Learner[];
+  readonly columns: readonly ValueColumn[];
+  /** The field last read, which is the one to blame for an error. */
+  current: Field;
+  private readonly time: Field;
+  private readonly times: TimeReader;
+  private readonly keys: readonly Field[];
+  private readonly keyReader = new KeyReader();
+  private readonly filters: readonly { field: Field; negated: boolean; matches(value: unknown): boolean }[];
+  private readonly isTable: boolean;
+
+  /** `delimiter` is undefined for JSON. */
+  constructor(options: Options, schema: Schema, delimiter: string | undefined) {
+    this.isTable = delimiter !== undefined;
+    this.current = this.time = schema.field('--time', options.time);
+    this.times = new TimeReader({ timeZone: options.timeZone, format: options.timeFormat });
+    this.keys = options.keys.map((name) => schema.field('--key', name));
+    this.filters = options.conditions.map((condition) => ({
+      field: schema.field('--where', condition.field),
+      negated: condition.negated,
+      matches: matcher(condition),
+    }));
+    this.columns = slotsOf(options.figures).map(({ field, reading }) => ({
+      field: schema.field('--agg', field),
+      reading,
+      reader: new NumberReader({ decimal: options.decimal, delimiter }),
+      missing: 0,
+    }));
+    this.fields = [this.time, ...this.keys, ...[...this.filters, ...this.columns].map(({ field }) => field)];
+    this.learners = [
+      { field: this.time, reader: this.times },
+      ...this.columns.filter(({ reading }) => reading !== 'text'),
+    ];
+  }
+
+  /** Gives undefined for a row that `--where` leaves out. Throws a `ValueError` for a bad one. */
+  read(row: RowReader): Event | undefined {
+    for (const { field, negated, matches } of this.filters) {
+      if (matches(field.get(row)) === negated) return undefined;
+    }
+    this.current = this.time;
+    const time = this.times.read(this.time.get(row));
+    const key = this.readKey(row);
+    const { columns } = this;
+    const values = columns.map((column) => this.readValue(column, row));
+    for (let index = 0; index < columns.length; index++) {
+      if (values[index] === undefined) columns[index]!.missing++;
+    }
+    return { time, key, values };
+  }
+
+  private readKey(row: RowReader): string {
+    const { keys } = this;
+    if (keys.length === 0) return '';
+    let key = this.readKeyPart(keys[0]!, row);
+    if (keys.length === 1) return key;
+    for (let index = 1; index < keys.length; index++) key += `,${this.readKeyPart(keys[index]!, row)}`;
+    return `[${key}]`;
+  }
+
+  private readKeyPart(field: Field, row: RowReader): string {
+    this.current = field;
+    return this.keyReader.read(field.get(row));
+  }
+
+  private readValue({ field, reading, reader }: ValueColumn, row: RowReader): unknown {
+    this.current = field;
+    const value = field.get(row);
+    if (reading === 'number') return reader.read(value);
+    return reading === 'text' ? comparable(value) : shown(value, this.isTable ? reader : undefined);
+  }
+}
+
+function matcher(condition: Condition): (value: unknown) => boolean {
+  const texts = new Set(condition.values.map(plainText));
+  const numbers = new Set([...texts].filter((text) => text !== '').map(Number));
+  return (value) => {
+    if (typeof value === 'number') return numbers.has(value);
+    return texts.has(comparable(value) ?? '') || (value === null && texts.has('null'));
+  };
+}

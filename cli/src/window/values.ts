@@ -1,0 +1,78 @@
+import { detach, type NumberReader, ValueError } from '#transports/formats';
+
+/** Past this many different keys, the cache starts again. It only saves time. */
+const MAX_CACHED_KEYS = 100_000;
+
+/** Text as it was typed, but for what cannot be seen: padding, and how an accent is encoded. */
+export function plainText(text: string): string {
+  let end = text.length;
+  while (text.charCodeAt(end - 1) === 0) end--;
+  const trimmed = text.slice(0, end).trim();
+  return /[\u0300-\uffff]/.test(trimmed) ? trimmed.normalize('NFC') : trimmed;
+}
+
+/** A value as text to compare, or undefined if it is missing. */
+export function comparable(value: unknown): string | undefined {
+  if (value === undefined || value === null) return undefined;
+  return (typeof value === 'string' ? detach(plainText(value)) : JSON.stringify(value)) || undefined;
+}
+
+/** A value to show. A cell becomes a number if it is one, unless that would change an id such as `007`. */
+export function shown(value: unknown, numbers: NumberReader | undefined): unknown {
+  if (typeof value !== 'string') return value;
+  const text = plainText(value);
+  if (text === '') return undefined;
+  if (
+    numbers !== undefined &&
+    /^-?(?:[1-9]|0(?!\d))[\d.,' \u00a0\u202f]*(?:e[-+]\d+)?$/i.test(text) &&
+    !/^-?\d{16}/.test(text)
+  ) {
+    try {
+      return numbers.read(text);
+    } catch (error) {
+      if (!(error instanceof ValueError)) throw error;
+    }
+  }
+  return detach(text);
+}
+
+/** Turns values into keys. A key is the JSON that the output shows, so several fields cost no more than one. */
+export class KeyReader {
+  private readonly cache = new Map<unknown, string>();
+
+  read(value: unknown): string {
+    return this.cache.get(value) ?? this.encode(value);
+  }
+
+  private encode(value: unknown): string {
+    if (typeof value === 'object' && value !== null) {
+      if (Array.isArray(value)) return JSON.stringify(value);
+      throw new ValueError('is an object, so name a field within it');
+    }
+    const key = JSON.stringify(typeof value === 'string' ? plainText(value) || null : (value ?? null));
+    if (this.cache.size === MAX_CACHED_KEYS) this.cache.clear();
+    this.cache.set(typeof value === 'string' ? detach(value) : value, key);
+    return key;
+  }
+}
+
+/** Orders parsed keys: null, then booleans, numbers, text by code unit, and arrays item by item. */
+export function compareKeys(a: unknown, b: unknown): number {
+  const difference = rank(a) - rank(b);
+  if (difference !== 0) return difference;
+  if (Array.isArray(a) && Array.isArray(b)) {
+    for (let index = 0; index < Math.min(a.length, b.length); index++) {
+      const order = compareKeys(a[index], b[index]);
+      if (order !== 0) return order;
+    }
+    return a.length - b.length;
+  }
+  return (a as string) < (b as string) ? -1 : (a as string) > (b as string) ? 1 : 0;
+}
+
+function rank(key: unknown): number {
+  if (typeof key === 'string') return 3;
+  if (typeof key === 'number') return 2;
+  if (typeof key === 'boolean') return 1;
+  return key === null ? 0 : Array.isArray(key) ? 4 : 5;
+}
