@@ -24,12 +24,12 @@ await build({
   plugins: [
     {
       name: 'leave-out',
-      setup({ onResolve }) {
+      setup(plugin) {
         // main.js must know the errors by their class.
-        onResolve({ filter: /^\.\.?\/errors\.ts$/ }, ({ importer }) =>
+        plugin.onResolve({ filter: /^\.\.?\/errors\.ts$/ }, ({ importer }) =>
           /cli[\\/]src[\\/]/.test(importer) ? { path: '../errors.js', external: true } : undefined,
         );
-        onResolve({ filter: /^immer$/ }, () => ({ external: true, sideEffects: false }));
+        plugin.onResolve({ filter: /^immer$/ }, () => ({ external: true, sideEffects: false }));
       },
     },
   ],

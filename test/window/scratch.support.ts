@@ -26,7 +26,7 @@ export function contentOf(name: string): string {
 export async function run(
   flags: string,
   stdin: Content = '',
-): Promise<Outcome & { rows(): Record<string, unknown>[] }> {
+): Promise<Outcome & { rows: () => Record<string, unknown>[] }> {
   const child = start(['window', ...flags.split(' ')], folder);
   child.stdin.end(stdin);
   const outcome = await outcomeOf(child);

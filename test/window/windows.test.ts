@@ -79,6 +79,13 @@ describe.concurrent('a file in any order', () => {
     );
   });
 
+  test('decides between equal times by value, where a stream goes by arrival', async () => {
+    const tied = table('00:00,a,2', '00:00,a,10', '00:00,a,1', '00:00,a,3');
+    const flags = '--time t --tumbling 1h --agg first:v,last:v';
+    expect((await run(`${file(tied)} ${flags}`)).rows()).toMatchObject([{ first_v: 1, last_v: 10 }]);
+    expect((await run(flags, tied)).rows()).toMatchObject([{ first_v: 2, last_v: 3 }]);
+  });
+
   test('says how many rows did not fill a count window', async () => {
     expect((await run(`${file(SAMPLE)} --time t --count 3`)).stderr).toContain('left out 2 rows at the end');
   });

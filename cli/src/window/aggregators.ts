@@ -1,13 +1,20 @@
 import { agg, type Aggregator } from 'millrace';
 import { type Event, slotsOf } from './events.ts';
 import type { Figure } from './figures.ts';
+import type { Options } from './options.ts';
+import { compareKeys } from './values.ts';
 
 /** A double has almost 16 digits. The last is noise, as in 0.1 + 0.2. */
 const DIGITS = 15;
 
 /** The aggregators of `figures`, by their names. */
-export function aggregatorsFor(figures: readonly Figure[]): Record<string, Aggregator<Event, unknown>> {
+export function aggregatorsFor({
+  figures,
+  outOfOrderMs,
+  window,
+}: Options): Record<string, Aggregator<Event, unknown>> {
   const slots = slotsOf(figures);
+  const followsRowOrder = outOfOrderMs !== undefined || window.kind === 'count';
   const aggregatorFor = (figure: Figure): Aggregator<Event, unknown> => {
     if (figure.kind === 'rows') return agg.count();
     const slot = slots.findIndex(
@@ -26,7 +33,7 @@ export function aggregatorsFor(figures: readonly Figure[]): Record<string, Aggre
         return agg[figure.kind](number);
       case 'first':
       case 'last':
-        return agg[figure.kind](value);
+        return followsRowOrder ? agg[figure.kind](value) : inAnyOrder(figure.kind, value);
       case 'distinct':
         return agg.countDistinct(value);
       case 'quantile':
@@ -46,6 +53,34 @@ export function presented(figures: readonly Figure[], values: Readonly<Record<st
   });
 }
 
+/** Its accumulator keeps one size, which lets overlapping windows share partial results. */
+type Compact<R, A> = Aggregator<Event, R, A> & { readonly isCompact: true };
+
+interface Timed {
+  readonly time: number;
+  readonly value: unknown;
+}
+
+/** Like `agg.first` and `agg.last`, but the values decide between equal times, so shuffling changes nothing. */
+function inAnyOrder(
+  kind: 'first' | 'last',
+  of: (event: Event) => unknown,
+): Compact<unknown, Timed | undefined> {
+  const sign = kind === 'first' ? -1 : 1;
+  const beats = (time: number, value: unknown, held: Timed | undefined) =>
+    held === undefined || sign * (time - held.time || compareKeys(value, held.value)) > 0;
+  return {
+    isCompact: true,
+    create: () => undefined,
+    add(held, event, time) {
+      const value = of(event) ?? undefined;
+      return value !== undefined && beats(time, value, held) ? { time, value } : held;
+    },
+    merge: (a, b) => (b !== undefined && beats(b.time, b.value, a) ? b : a),
+    result: (held) => held?.value,
+  };
+}
+
 interface Total {
   sum: number;
   /** What rounding has dropped from `sum`. */
@@ -60,8 +95,9 @@ interface Total {
 function compensated(
   kind: 'sum' | 'avg',
   of: (event: Event) => number | undefined,
-): Aggregator<Event, number | undefined, Total> {
+): Compact<number | undefined, Total> {
   return {
+    isCompact: true,
     create: () => ({ sum: 0, lost: 0, count: 0 }),
     add(total, event) {
       const number = of(event);

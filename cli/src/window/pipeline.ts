@@ -65,15 +65,16 @@ function inEventTime(events: Observable<Event>, { outOfOrderMs }: Options): Data
 function byTime(
   keyed: DataStream<Event, string>,
   choice: Exclude<WindowChoice, { kind: 'count' }>,
-  { figures, timeZone = 'UTC', latenessMs }: Options,
+  options: Options,
   listener: Listener,
 ): Observable<Result> {
+  const { figures, timeZone = 'UTC', latenessMs } = options;
   const late = outputTag<Event>('late');
   return keyed.pipe(
     assigner(choice, timeZone),
     allowedLateness(latenessMs),
     sideOutputLateData(late),
-    aggregate(aggregatorsFor(figures)),
+    aggregate(aggregatorsFor(options)),
     tapSideOutput(late, () => listener.late()),
     values(),
     map(({ key, window: { start, end }, value, replaces }) => ({
@@ -100,11 +101,12 @@ function assigner(choice: Exclude<WindowChoice, { kind: 'count' }>, timeZone: st
 }
 
 /** A count window has no bounds in time, so it is shown with the earliest and the latest time of its rows. */
-function byCount(keyed: DataStream<Event, string>, size: number, { figures }: Options): Observable<Result> {
+function byCount(keyed: DataStream<Event, string>, size: number, options: Options): Observable<Result> {
+  const { figures } = options;
   const timeOf = (event: Event) => event.time;
   return keyed.pipe(
     countWindow(size),
-    aggregate({ ...aggregatorsFor(figures), start: agg.min(timeOf), end: agg.max(timeOf) }),
+    aggregate({ ...aggregatorsFor(options), start: agg.min(timeOf), end: agg.max(timeOf) }),
     values(),
     map(({ key, value }) => ({
       key,
