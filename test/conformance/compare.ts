@@ -2,17 +2,10 @@ import type { Answers, Case, Question, Result } from './case.ts';
 
 /** One sorted line per result and late record, leaving out what Flink itself leaves open. */
 export function linesOf(question: Question, { expected, late }: Answers): string[] {
-  const window =
-    'join' in question
-      ? 'window' in question.join
-        ? question.join.window
-        : undefined
-      : 'window' in question
-        ? question.window
-        : undefined;
-  const merging = window?.type === 'session' || window?.type === 'dynamicSession';
+  // The order of a merged session's values is open, and coGroup here sorts by time where Flink goes by arrival.
+  const anyOrder = 'join' in question || ('window' in question && /session/i.test(question.window.type));
   const inOrder = (values: Result['left']): Result['left'] =>
-    merging && typeof values === 'object' ? values.toSorted((a, b) => a - b) : values;
+    anyOrder && typeof values === 'object' ? values.toSorted((a, b) => a - b) : values;
   // A global window has no bounds in Flink, and infinite ones here.
   const finite = (time: number | undefined): number | undefined => (Number.isFinite(time) ? time : undefined);
 

@@ -6,7 +6,7 @@ import type {
   WindowPipeline,
   WindowSpec,
 } from './case.ts';
-import type { Dice } from './dice.ts';
+import type { Dice } from '../../examples/src/dice.ts';
 
 function tumbling(dice: Dice): JoinWindowSpec {
   const size = dice.int(2, 15);

@@ -1,7 +1,9 @@
+import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { familyOf } from './case.ts';
+import { familyOf, parseCases } from './case.ts';
 import { differences } from './compare.ts';
 import { replay } from './replay.ts';
+import { meetsSessionLoss } from './session-loss.ts';
 import { storedCases } from './stored.ts';
 
 const cases = storedCases();
@@ -17,6 +19,13 @@ describe.each([...new Set(cases.map(familyOf))])('%s cases recorded on Flink', (
       expect(differences(recorded, replay(recorded, { restoring })), recorded.name).toEqual([]);
     }
   });
+});
+
+it('keeps the records that Flink loses when a window equals a grown session', () => {
+  const [recorded] = parseCases(readFileSync(new URL('session-loss.jsonl', import.meta.url), 'utf8'));
+  expect(meetsSessionLoss(recorded!)).toBe(true);
+  expect(recorded!.expected).toMatchObject([{ start: 0, end: 2, count: 1, sum: 4 }]);
+  expect(replay(recorded!).expected).toMatchObject([{ start: 0, end: 2, count: 3, sum: 8 }]);
 });
 
 describe('the comparison', () => {

@@ -1,5 +1,5 @@
 import type { Pipeline, Question, Side, Step } from './case.ts';
-import { Dice } from './dice.ts';
+import { Dice } from '../../examples/src/dice.ts';
 import { families } from './families.ts';
 
 export interface GenerateOptions {

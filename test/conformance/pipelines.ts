@@ -23,6 +23,7 @@ import {
   type DataStream,
   type Evictor,
   type Trigger,
+  type WindowAssigner,
   type WindowedStream,
 } from 'millrace';
 import type {
@@ -41,7 +42,7 @@ import type {
 type Keyed = DataStream<Event, string>;
 type Outputs = DataStream<Output, string>;
 
-export const lateTag = outputTag<Event>('late');
+export const lateTag = outputTag('late');
 
 /** Builds a case's pipeline from the public operators, as recorder/ builds it from Flink's. */
 export function buildPipeline(
@@ -59,7 +60,7 @@ const distance = (a: Event, b: Event): number => Math.abs(a.value - b.value);
 
 function windowed(spec: WindowPipeline, input: Keyed): Outputs {
   let windows = assigned(spec.window, input).pipe(sideOutputLateData(lateTag));
-  if (spec.trigger) windows = windows.pipe(trigger(triggerOf(spec.trigger)));
+  if (spec.trigger) windows = windows.pipe(trigger<Event, string, unknown>(triggerOf(spec.trigger)));
   if (spec.evictor) windows = windows.pipe(evict(evictorOf(spec.evictor)));
   if (spec.allowedLateness) windows = windows.pipe(allowedLateness(spec.allowedLateness));
   if (spec.function === 'process') {
@@ -88,7 +89,7 @@ function assigned(spec: WindowSpec, input: Keyed): WindowedStream<Event, string>
   }
 }
 
-function timeWindow<T>(spec: JoinWindowSpec): ReturnType<typeof tumblingWindow<T, string>> {
+function timeWindow<T>(spec: JoinWindowSpec): WindowAssigner<T, string> {
   switch (spec.type) {
     case 'tumbling':
       return tumblingWindow(spec.size, { offset: spec.offset, time: spec.time });
@@ -165,12 +166,16 @@ function joined({ join }: JoinPipeline, left: Keyed, right: Keyed): Outputs {
   if (join.type === 'coGroup') {
     return left.pipe(
       coGroup(right, timeWindow(join.window)),
-      mapValues((groups, { key }) => ({ key, left: valuesOf(groups.left), right: valuesOf(groups.right) })),
+      mapValues(({ key, value: groups }) => ({
+        key,
+        left: valuesOf(groups.left),
+        right: valuesOf(groups.right),
+      })),
     );
   }
   const pairs =
     join.type === 'interval'
-      ? left.pipe(intervalJoin(right, { lower: join.lower, upper: join.upper }))
+      ? left.pipe(intervalJoin(right, { lower: join.lower, upper: join.upper, late: lateTag }))
       : left.pipe(windowJoin(right, timeWindow(join.window)));
   return pairs.pipe(mapValues((pair, { key }) => ({ key, left: pair.left.value, right: pair.right.value })));
 }

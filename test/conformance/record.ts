@@ -6,6 +6,9 @@ import { parseArgs } from 'node:util';
 import { runOnFlink } from '../../bench/src/flink/java.ts';
 import { parseCases, type Case, type Question } from './case.ts';
 import { generate } from './generate.ts';
+import { meetsSessionLoss, SMALLEST_LOSS } from './session-loss.ts';
+
+const stored = (file: string): string => fileURLToPath(new URL(file, import.meta.url));
 
 const { values: options } = parseArgs({
   options: {
@@ -13,7 +16,7 @@ const { values: options } = parseArgs({
     'per-family': { type: 'string', default: '20' },
     steps: { type: 'string', default: '28' },
     only: { type: 'string', default: '' },
-    out: { type: 'string', default: fileURLToPath(new URL('cases.jsonl', import.meta.url)) },
+    out: { type: 'string', default: stored('cases.jsonl') },
   },
 });
 
@@ -28,12 +31,17 @@ function ask(program: string, questions: readonly Question[]): Case[] {
   return parseCases(runOnFlink(new URL(`recorder/${program}.java`, import.meta.url), [], input));
 }
 
-const questions = generate({
+function save(file: string, cases: readonly Case[]): void {
+  writeFileSync(file, cases.map((recorded) => `${JSON.stringify(recorded)}\n`).join(''));
+}
+
+const generated = generate({
   seed: whole('seed'),
   perFamily: whole('per-family'),
   steps: whole('steps'),
   only: new RegExp(options.only),
 });
+const questions = generated.filter((question) => !meetsSessionLoss(question));
 if (questions.length === 0) throw new Error(`No family matches --only ${options.only}. See families.ts.`);
 
 const cases = [
@@ -49,5 +57,10 @@ const cases = [
 const failed = cases.find((recorded) => 'error' in recorded);
 if (failed) throw new Error(`Flink itself failed on a case: ${JSON.stringify(failed)}`);
 
-writeFileSync(options.out, cases.map((recorded) => `${JSON.stringify(recorded)}\n`).join(''));
+save(options.out, cases);
+if (options.out === stored('cases.jsonl'))
+  save(stored('session-loss.jsonl'), ask('Recorder', [SMALLEST_LOSS]));
 console.log(`Recorded ${cases.length} cases in ${options.out}`);
+console.log(
+  `Left out ${generated.length - questions.length} in which Flink can lose records; see session-loss.ts`,
+);

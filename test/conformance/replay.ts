@@ -58,7 +58,7 @@ class Replay {
 
   private start(restore: Snapshot | undefined): void {
     this.inputs = { left: new Subject(), right: new Subject() };
-    this.runtime = createRuntime({ scheduler: this.scheduler, restore });
+    this.runtime = createRuntime({ scheduler: this.scheduler, restore, onWarning() {} });
     this.subscription = buildPipeline(this.question, this.inputs.left, this.inputs.right)
       .pipe(
         tapSideOutput(lateTag, () => this.answers.late.push(this.step)),

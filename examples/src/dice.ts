@@ -1,4 +1,4 @@
-/** Seeded random choices, from a 32-bit xorshift. */
+/** Seeded random choices, so that generated input is the same on every run. A 32-bit xorshift. */
 export class Dice {
   private state: number;
 
