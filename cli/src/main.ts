@@ -16,6 +16,13 @@ const COMMANDS = new Map<string, Command>([
       load: () => import('./window/index.ts'),
     },
   ],
+  [
+    'status',
+    {
+      summary: "show a cluster's nodes, coordinator, attempt and last checkpoint",
+      load: () => import('./cluster/status.ts'),
+    },
+  ],
 ]);
 
 function help(): string {

@@ -1,7 +1,14 @@
-import { isConflict, patiently } from './errors.ts';
+import { isConflict, NatsUnavailableError, patiently } from './errors.ts';
 import { jobSubject, token } from './names.ts';
 import type { JetStream } from './session.ts';
-import { ensureStream, findStream, lastMessage, requireStream, type OwnStream } from './streams.ts';
+import {
+  ensureStream,
+  findStream,
+  lastMessage,
+  messageAt,
+  requireStream,
+  type OwnStream,
+} from './streams.ts';
 
 /** A stray message on the subject must not push the last good value out. */
 const HISTORY = 64;
@@ -40,13 +47,18 @@ export class JetStreamRegister {
   }
 
   async read(): Promise<{ revision: number; value: Uint8Array | undefined }> {
-    // Deleting messages by hand leaves the stream's sequence ahead of its last message. Asked first, that
-    // sequence is never newer than the value, and it is only worth asking for after a conflict.
-    const sequence = this.conflicted
-      ? (await requireStream(this.js, this.name, this.signal)).state.last_seq
-      : 0;
-    const message = await lastMessage(this.js, this.name, this.stream.subject, this.signal);
-    return { revision: Math.max(message?.seq ?? 0, sequence), value: message?.data };
+    const { js, name, signal } = this;
+    const last = this.conflicted ? null : await lastMessage(js, name, this.stream.subject, signal);
+    if (last !== null) return { revision: last.seq, value: last.data };
+    // Once its last message has been deleted by hand, a stream's sequence is ahead of its messages, and some
+    // servers no longer find any by subject. Taking that for "empty" would start the job anew.
+    const { state } = await requireStream(js, name, signal);
+    for (let sequence = state.last_seq; sequence >= Math.max(1, state.first_seq); sequence--) {
+      const message = await messageAt(js, name, sequence, signal);
+      if (message !== null) return { revision: state.last_seq, value: message.data };
+    }
+    if (state.messages === 0) return { revision: state.last_seq, value: undefined };
+    throw new NatsUnavailableError(`The stream ${name} changed too fast to be read.`);
   }
 
   /** The new revision, or `undefined` on a conflict, which may be with an earlier try of this same write. */

@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { NatsError, patiently } from './errors.ts';
+import { NatsError } from './errors.ts';
 import { Puller, type Delivery } from './puller.ts';
 import type { JetStream } from './session.ts';
-import { nextMessage, requireStream } from './streams.ts';
+import { messageAt, nextMessage, requireStream } from './streams.ts';
 
 const REOPEN_DELAY_MS = 100;
 /** A connected reader hears from the server more often than this, even when there is nothing to read. */
@@ -146,8 +146,7 @@ export class StreamReader {
     const { stream, signal } = this.options;
     const { sequence, time } = this.position;
     if (time === undefined) return;
-    const read = () => this.js.manager.streams.getMessage(stream, { seq: sequence });
-    const message = await patiently(`read from the stream ${stream}`, read, signal);
+    const message = await messageAt(this.js, stream, sequence, signal);
     if (message !== null && message.time.getTime() !== time)
       throw this.replaced('it has another message there');
   }

@@ -1,9 +1,11 @@
-import { StorageType, type StoredMsg, type StreamInfo } from '@nats-io/jetstream';
+import { StorageType, type MsgRequest, type StoredMsg, type StreamInfo } from '@nats-io/jetstream';
 import { errors } from '@nats-io/nats-core';
 import { API_CODES, apiCode, NatsError, patiently } from './errors.ts';
 import type { JetStream } from './session.ts';
 
 const DEFAULT_REPLICAS = 3;
+
+type Found = Promise<StoredMsg | null>;
 
 /** A stream in which millrace keeps the latest messages of each subject. */
 export interface OwnStream {
@@ -67,16 +69,12 @@ export async function ensureStream(
   await patiently(`create the stream ${stream.name} (replicas: ${count})`, () => create(count));
 }
 
-/** Asks the stream's leader, unlike the reads of a key-value bucket, so the answer is never stale. */
-export function lastMessage(
-  js: JetStream,
-  stream: string,
-  subject: string,
-  signal?: AbortSignal,
-): Promise<StoredMsg | null> {
-  const read = (): Promise<StoredMsg | null> =>
-    js.manager.streams.getMessage(stream, { last_by_subj: subject });
-  return patiently(`read from the stream ${stream}`, read, signal);
+export function lastMessage(js: JetStream, stream: string, subject: string, signal?: AbortSignal): Found {
+  return getMessage(js, stream, { last_by_subj: subject }, signal);
+}
+
+export function messageAt(js: JetStream, stream: string, sequence: number, signal?: AbortSignal): Found {
+  return getMessage(js, stream, { seq: sequence }, signal);
 }
 
 /** The first message on `filter` whose sequence is `sequence` or above. */
@@ -86,9 +84,19 @@ export function nextMessage(
   filter: string,
   sequence: number,
   signal?: AbortSignal,
-): Promise<StoredMsg | null> {
+): Found {
   // The client's types lack `next_by_subj`, which servers take from 2.9.
   const query = { seq: sequence, next_by_subj: filter };
+  return getMessage(js, stream, query, signal);
+}
+
+/** Asks the stream's leader, unlike the reads of a key-value bucket, so the answer is never stale. */
+function getMessage(
+  js: JetStream,
+  stream: string,
+  query: MsgRequest,
+  signal: AbortSignal | undefined,
+): Found {
   return patiently(
     `read from the stream ${stream}`,
     () => js.manager.streams.getMessage(stream, query),
