@@ -10,6 +10,13 @@ interface Command {
 
 const COMMANDS = new Map<string, Command>([
   [
+    'run',
+    {
+      summary: 'run a job, with checkpoints, on threads or in a cluster',
+      load: () => import('./run/index.ts'),
+    },
+  ],
+  [
     'window',
     {
       summary: 'count and sum a file or a stream per key and window of time',

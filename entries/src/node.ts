@@ -8,3 +8,4 @@ export {
 } from '#transports/files';
 export type { FieldKind, RowOf } from '#transports/rows';
 export { socketSource, type SocketSourceOptions } from '#transports/sockets';
+export { type JobModuleOptions, runJobModule } from './node/run-job-module.ts';
