@@ -22,6 +22,8 @@ export function inert(text: string): string {
 
 /** Writes a message to standard error. Line breaks are the only control characters that get through. */
 export function say(message: string): void {
+  // With `2>&1 | head` nobody may be left to read it, which is no failure.
+  if (process.stderr.listenerCount('error') === 0) process.stderr.on('error', () => {});
   process.stderr.write(`${message.split('\n').map(inert).join('\n')}\n`);
 }
 

@@ -82,6 +82,12 @@ describe.concurrent('times', () => {
   });
 });
 
+test.concurrent('keys that look alike stay apart, with a note', async () => {
+  const { rows, stderr } = await run(`${file(`${CLEAN}2024-03-10,CAFÉ.,1`)} ${FLAGS}`);
+  expect(rows()).toHaveLength(3);
+  expect(stderr).toContain('shop has values that look alike, "Café" and "CAFÉ."');
+});
+
 test.concurrent('bad rows are skipped, the first few with their line and reason', async () => {
   const bad = `soon,x,1\n2024-03-10,x,much\n2024-03-10,x\n${',x,1\n'.repeat(4)}`;
   const name = file(CLEAN + bad);
@@ -108,6 +114,7 @@ describe.concurrent('stops with no result and no stack trace, and names', () => 
       /no field "shop" \(--key\). Did you mean "shops"\?\n.*at, shops, paid/,
     ],
     ['a misspelt property', '{"at":1,"shop":1,"piad":1}', /no field "paid" \(--agg\). Did you mean "piad"/],
+    ['rows within an object', '{"data":[{"at":1}]}', /If the rows are in data/],
     ['two columns of one name', CLEAN.replaceAll('\n', ',paid\n'), /columns 3 and 4 are both named "paid"/],
     ['an ambiguous number', 'at;shop;paid\n2024-03-10;a;1.234\n', /could be 1234 or 1.234.*--decimal/],
     ['a missing header', CLEAN.slice(CLEAN.indexOf('\n')), /no header.*--columns/],

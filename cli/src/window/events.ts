@@ -47,8 +47,12 @@ export class EventReader {
   private readonly time: Field;
   private readonly times: TimeReader;
   private readonly keys: readonly Field[];
-  private readonly keyReader = new KeyReader();
-  private readonly filters: readonly { field: Field; negated: boolean; matches(value: unknown): boolean }[];
+  private readonly keyReaders: readonly KeyReader[];
+  private readonly filters: readonly {
+    field: Field;
+    negated: boolean;
+    matches: (value: unknown) => boolean;
+  }[];
   private readonly isTable: boolean;
 
   /** `delimiter` is undefined for JSON. */
@@ -57,6 +61,7 @@ export class EventReader {
     this.current = this.time = schema.field('--time', options.time);
     this.times = new TimeReader({ timeZone: options.timeZone, format: options.timeFormat });
     this.keys = options.keys.map((name) => schema.field('--key', name));
+    this.keyReaders = this.keys.map(() => new KeyReader());
     this.filters = options.conditions.map((condition) => ({
       field: schema.field('--where', condition.field),
       negated: condition.negated,
@@ -91,18 +96,26 @@ export class EventReader {
     return { time, key, values };
   }
 
+  /** What has been detected or assumed so far, such as the unit of the times. */
+  notes(): string[] {
+    const keys = this.keys.map((field, index) => ({ field, reader: this.keyReaders[index]! }));
+    return [...this.learners, ...keys].flatMap(({ field, reader }) =>
+      reader.notes.map((note) => `${field.name} ${note}.`),
+    );
+  }
+
   private readKey(row: RowReader): string {
     const { keys } = this;
     if (keys.length === 0) return '';
-    let key = this.readKeyPart(keys[0]!, row);
+    let key = this.readKeyPart(0, row);
     if (keys.length === 1) return key;
-    for (let index = 1; index < keys.length; index++) key += `,${this.readKeyPart(keys[index]!, row)}`;
+    for (let index = 1; index < keys.length; index++) key += `,${this.readKeyPart(index, row)}`;
     return `[${key}]`;
   }
 
-  private readKeyPart(field: Field, row: RowReader): string {
-    this.current = field;
-    return this.keyReader.read(field.get(row));
+  private readKeyPart(index: number, row: RowReader): string {
+    this.current = this.keys[index]!;
+    return this.keyReaders[index]!.read(this.current.get(row));
   }
 
   private readValue({ field, reading, reader }: ValueColumn, row: RowReader): unknown {

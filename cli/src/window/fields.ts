@@ -21,6 +21,8 @@ export interface Field {
 export interface Schema {
   /** The header's names, or the paths in the first rows. */
   readonly names: readonly string[];
+  /** A field that holds a list of objects, which may be the rows that the user means. */
+  readonly list?: string | undefined;
   field(flag: string, name: string): Field;
 }
 
@@ -30,7 +32,7 @@ export function tableSchema(input: string, columns: readonly string[]): Schema {
     names,
     field(flag, name) {
       const [index, second] = matching(name, columns);
-      if (index === undefined) throw unknownField(input, flag, name, names);
+      if (index === undefined) throw unknownField(input, flag, name, { names });
       if (second !== undefined) {
         throw new CommandError(
           `${input}: columns ${index + 1} and ${second + 1} are both named ${JSON.stringify(name)} (${flag}). Rename one.`,
@@ -45,8 +47,13 @@ export function jsonSchema(samples: readonly unknown[]): Schema {
   const paths = new Map<string, string[]>();
   for (const sample of samples) collectPaths(sample, [], paths);
   const names = [...paths.keys()];
+  const holdsRows = (value: unknown) => Array.isArray(value) && typeof value[0] === 'object';
   return {
     names,
+    list:
+      samples.length === 1
+        ? names.find((name) => holdsRows(paths.get(name)!.reduce(own, samples[0])))
+        : undefined,
     field(flag, name) {
       const [index] = matching(name, names);
       return new Property(flag, name, index === undefined ? name.split('.') : paths.get(names[index]!)!);
@@ -129,7 +136,7 @@ export function unknownField(
   input: string,
   flag: string,
   name: string,
-  names: readonly string[],
+  { names, list }: Omit<Schema, 'field'>,
 ): CommandError {
   const similar = nearest(name, names);
   const listed = names
@@ -142,5 +149,6 @@ export function unknownField(
       ? 'Its rows are not objects.'
       : `Its fields are: ${listed.join(', ').replace(/[\r\n]/g, ' ')}`,
   ];
+  if (list !== undefined) lines.push(`If the rows are in ${list}, take them out first, as with jq .${list}`);
   return new CommandError(lines.join('\n  '));
 }

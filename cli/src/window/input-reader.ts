@@ -44,7 +44,7 @@ export class InputReader {
         if (!onPause()) return;
         await this.settle(doubt);
       }
-      this.noteReadings();
+      for (const note of this.events?.notes() ?? []) this.report.note(note);
       if (!onPause()) return;
     }
     this.noteFindings();
@@ -69,8 +69,7 @@ export class InputReader {
 
   private take(): AmbiguousValueError | undefined {
     const { rows } = this;
-    if (rows.problem !== undefined)
-      return void this.report.skip(() => `${this.place()}: the row ${rows.problem}`);
+    if (rows.problem !== undefined) return this.skip(() => `${this.place()}: the row ${rows.problem}`);
     const events = this.events ?? this.study();
     let event: Event | undefined;
     try {
@@ -78,10 +77,15 @@ export class InputReader {
     } catch (error) {
       if (error instanceof AmbiguousValueError) return error;
       if (!(error instanceof ValueError)) throw error;
-      return void this.report.skip(() => this.blame(error));
+      return this.skip(() => this.blame(error));
     }
     if (event === undefined) this.report.filtered++;
     else this.emit(event);
+    return undefined;
+  }
+
+  private skip(reason: () => string): undefined {
+    this.report.skip(reason);
     return undefined;
   }
 
@@ -166,15 +170,8 @@ export class InputReader {
     }
   }
 
-  /** Says what has been detected or assumed so far, such as the unit of the times. */
-  private noteReadings(): void {
-    for (const { field, reader } of this.events?.learners ?? []) {
-      for (const note of reader.notes) this.report.note(`${field.name} ${note}.`);
-    }
-  }
-
   private unknown({ flag, name }: Field): CommandError {
-    return unknownField(this.input.name, flag, name, this.schema!.names);
+    return unknownField(this.input.name, flag, name, this.schema!);
   }
 
   private blame(error: ValueError): string {

@@ -57,7 +57,11 @@ export function csvPrinter({ keys, figures }: Options, out: Destination, isTermi
       out.write(`${header}${row.join(',')}\n`);
       header = '';
     },
-    flush: () => out.flush(),
+    flush() {
+      out.write(header);
+      header = '';
+      out.flush();
+    },
   };
 }
 

@@ -1,7 +1,10 @@
-import { detach, type NumberReader, ValueError } from '#transports/formats';
+import { describe } from '#core';
+import { detach, looseName, type NumberReader, ValueError } from '#transports/formats';
 
 /** Past this many different keys, the cache starts again. It only saves time. */
 const MAX_CACHED_KEYS = 100_000;
+/** Only this many keys are compared for likeness. More are ids, not labels that people type. */
+const MAX_COMPARED_KEYS = 1000;
 
 /** Text as it was typed, but for what cannot be seen: padding, and how an accent is encoded. */
 export function plainText(text: string): string {
@@ -38,7 +41,10 @@ export function shown(value: unknown, numbers: NumberReader | undefined): unknow
 
 /** Turns values into keys. A key is the JSON that the output shows, so several fields cost no more than one. */
 export class KeyReader {
+  /** As sentences about the field. */
+  readonly notes: string[] = [];
   private readonly cache = new Map<unknown, string>();
+  private readonly byLook = new Map<string, string>();
 
   read(value: unknown): string {
     return this.cache.get(value) ?? this.encode(value);
@@ -52,7 +58,17 @@ export class KeyReader {
     const key = JSON.stringify(typeof value === 'string' ? plainText(value) || null : (value ?? null));
     if (this.cache.size === MAX_CACHED_KEYS) this.cache.clear();
     this.cache.set(typeof value === 'string' ? detach(value) : value, key);
+    if (this.notes.length === 0 && this.byLook.size < MAX_COMPARED_KEYS) this.compare(key);
     return key;
+  }
+
+  private compare(key: string): void {
+    const look = looseName(key).replace(/^"|\.?"$/g, '');
+    const other = this.byLook.get(look) ?? key;
+    this.byLook.set(look, key);
+    if (other === key) return;
+    const [a, b] = [other, key].map((json) => describe(JSON.parse(json)));
+    this.notes.push(`has values that look alike, ${a} and ${b}. They are separate keys`);
   }
 }
 
