@@ -100,3 +100,7 @@ export async function visit(browser: Browser, url: string, options?: BrowserCont
   await page.goto(url);
   return { page, problems };
 }
+
+export function overflowsSideways(page: Page): Promise<boolean> {
+  return page.evaluate(() => document.documentElement.scrollWidth > innerWidth);
+}

@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import { isIP, type AddressInfo } from 'node:net';
 import { CommandError, messageOf } from '../errors.ts';
-import type { ListenOptions } from './monitor.ts';
+import type { ListenOptions, Monitor } from './monitor.ts';
 
 export type Route = (response: ServerResponse, request: IncomingMessage) => void;
 
@@ -36,10 +36,7 @@ export function send(response: ServerResponse, status: number, body: string, typ
   response.writeHead(status, { 'content-type': `${type}; charset=utf-8` }).end(body);
 }
 
-export async function listen(
-  site: Site,
-  options: ListenOptions,
-): Promise<{ url: string; close(): Promise<void> }> {
+export async function listen(site: Site, options: ListenOptions): Promise<Omit<Monitor, 'watch'>> {
   // An empty host would mean every interface to Node.
   const host = options.host?.replace(/^\[(.*)\]$/, '$1') || LOOPBACK;
   const isAllowed = hostCheck(host, options.allowedHosts ?? []);

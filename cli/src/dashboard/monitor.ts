@@ -15,6 +15,6 @@ export interface ListenOptions {
 /** A server that is listening. It starts before its job, so that a port in use stops the command early. */
 export interface Monitor {
   readonly url: string;
-  watch(job: Watched): void;
-  close(): Promise<void>;
+  readonly watch: (job: Watched) => void;
+  readonly close: () => Promise<void>;
 }

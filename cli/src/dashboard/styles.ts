@@ -81,6 +81,8 @@ h2, h3 { font-size: 14px; font-weight: 600; }
 .pips { display: flex; flex-wrap: wrap; gap: 3px; align-items: center; margin-top: 8px; color: var(--muted); font-size: 12.5px; }
 .pips i { width: 11px; height: 11px; border-radius: 3px; background: var(--tone); }
 .pips span { margin-left: auto; }
+.pressure { display: flex; flex-wrap: wrap; justify-content: space-between; margin-top: 2px; color: var(--muted); font-size: 12.5px; }
+.pressure .share { justify-content: space-between; min-width: 92px; }
 
 .chart { display: grid; grid-template-columns: auto minmax(0, 1fr); gap: 4px 8px; color: var(--muted); font-size: 11.5px; }
 .chart svg { width: 100%; height: 110px; overflow: visible; }
@@ -89,8 +91,8 @@ h2, h3 { font-size: 14px; font-weight: 600; }
 .chart .failed { stroke-width: 1; stroke-dasharray: 3 3; }
 .y-axis, .x-axis { display: flex; justify-content: space-between; }
 .y-axis { flex-direction: column; min-width: 44px; margin: -0.5lh 0; text-align: right; }
-.x-axis, .legend { grid-column: 2; }
-.legend { display: flex; flex-wrap: wrap; gap: 0 12px; }
+.x-axis { grid-column: 2; }
+.legend { display: flex; flex-wrap: wrap; grid-column: 1 / -1; gap: 0 10px; justify-content: center; }
 .heading + .chart { margin-top: 16px; }
 
 table { width: 100%; border-collapse: collapse; font-size: 13px; white-space: nowrap; }
@@ -113,7 +115,7 @@ td { max-width: 260px; overflow: hidden; border-top: 1px solid var(--line); text
 @media (max-width: 720px) {
   body { padding: 14px 12px; }
   main, .figures { gap: 10px; }
-  header p { flex-basis: 100%; }
+  header p { flex-basis: 100%; font-size: 12px; }
   .figures { grid-template-columns: repeat(2, minmax(0, 1fr)); }
   .graph { flex-direction: column; gap: 36px; align-items: stretch; }
   .layer { flex: none; grid-auto-flow: column; grid-template-columns: none; grid-auto-columns: minmax(150px, 1fr); gap: 10px; }

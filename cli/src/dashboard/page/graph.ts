@@ -1,7 +1,7 @@
 import type { StageMetrics } from '#actors';
 import { html, patch, svg } from './dom.ts';
 import * as format from './format.ts';
-import { card, empty, heading, scroller, seriesClass } from './parts.ts';
+import { card, empty, heading, scroller, seriesClass, share } from './parts.ts';
 
 const MAX_PIPS = 128;
 
@@ -37,6 +37,7 @@ function stageBox({ id, operators, inputs, subtasks }: StageMetrics): Element {
     .map(({ index, state, node }) =>
       html('i', { class: state, title: `${id}.${index}: ${state} on ${node}` }),
     );
+  const worst = subtasks.reduce((most, subtask) => Math.max(most, subtask.backpressure), 0);
   const origin = inputs.length === 0 ? 'source' : `from stage ${[...new Set(inputs)].join(', ')}`;
   return html(
     'div',
@@ -44,6 +45,7 @@ function stageBox({ id, operators, inputs, subtasks }: StageMetrics): Element {
     heading('h3', `Stage ${id}`, origin),
     html('ol', {}, ...operators.map((operator) => html('li', { title: operator }, operator))),
     html('div', { class: 'pips' }, ...pips, html('span', {}, format.rate(perSecond))),
+    html('div', { class: 'pressure' }, 'backpressure', share(worst, 'warning')),
   );
 }
 
