@@ -1,11 +1,13 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Subscription } from 'rxjs';
-import type { JobMetrics } from '#actors';
+import type { JobExplanation, JobMetrics } from '#actors';
 import { send } from './http.ts';
 import type { Watched } from './monitor.ts';
 import { encodeUpdate, sampleOf, withSamples, type Sample } from './page/update.ts';
 
 const SAMPLE_EVERY_MS = 950;
+/** `explain()` visits every key, so it gets at most one part in this many of the job's time. */
+const EXPLAIN_SHARE = 200;
 const MAX_VIEWERS = 64;
 /** A viewer with this much unread is cut off. Its page reconnects, and is sent the history anew. */
 const MAX_UNREAD_BYTES = 8 * 2 ** 20;
@@ -17,6 +19,8 @@ export class Feed {
   private job: Watched | undefined;
   private latest: JobMetrics | undefined;
   private subscription: Subscription | undefined;
+  private explanations: readonly JobExplanation[] = [];
+  private nextExplainAt = -Infinity;
 
   watch(job: Watched): void {
     this.subscription?.unsubscribe();
@@ -52,6 +56,7 @@ export class Feed {
 
   private publish(metrics: JobMetrics): void {
     const samples = [sampleOf(metrics)];
+    if (metrics.status !== this.latest?.status) this.nextExplainAt = -Infinity;
     this.latest = metrics;
     this.history = withSamples(this.history, samples);
     if (this.viewers.size === 0) return;
@@ -63,6 +68,15 @@ export class Feed {
   }
 
   private event(metrics: JobMetrics, samples: readonly Sample[]): string {
-    return `data: ${encodeUpdate({ metrics, explanations: this.job?.explain() ?? [], samples })}\n\n`;
+    return `data: ${encodeUpdate({ metrics, explanations: this.explain(), samples })}\n\n`;
+  }
+
+  private explain(): readonly JobExplanation[] {
+    const startedAt = performance.now();
+    if (this.job && startedAt >= this.nextExplainAt) {
+      this.explanations = this.job.explain();
+      this.nextExplainAt = startedAt + EXPLAIN_SHARE * (performance.now() - startedAt);
+    }
+    return this.explanations;
   }
 }

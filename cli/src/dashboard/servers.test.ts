@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { request, type IncomingMessage } from 'node:http';
 import { text } from 'node:stream/consumers';
 import { BehaviorSubject } from 'rxjs';
-import { afterEach, describe, expect, test } from 'vitest';
+import { afterEach, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { NOW, someMetrics, someSubtask } from '../../../actors/src/prometheus/metrics.support.ts';
 import { hostCheck } from './http.ts';
 import { serveDashboard, serveMetrics, type ListenOptions, type Monitor } from './index.ts';
@@ -123,6 +123,27 @@ test('a page gets the last ten minutes, then each second, and at last how the jo
     samples: [{ stages: [{ watermark: Infinity }] }],
     explanations: [{ summary: 'It waits.' }],
   });
+});
+
+test('an explain() that takes 50 ms is asked every ten seconds, and at once when the status changes', async () => {
+  const { url, watch, job, metrics$ } = await start(serveDashboard);
+  vi.useFakeTimers({ toFake: ['performance'] });
+  onTestFinished(() => void vi.useRealTimers());
+  const explain = vi.fn(() => {
+    vi.advanceTimersByTime(50);
+    return [];
+  });
+  watch({ ...job, explain });
+  expect(explain).not.toHaveBeenCalled();
+  const stream = await fetch(`${url}/updates`);
+  for (let second = 1; second <= 25; second++) {
+    vi.advanceTimersByTime(1000);
+    metrics$.next(someMetrics({ time: NOW + second * 1000 }));
+  }
+  expect(explain).toHaveBeenCalledTimes(3);
+  metrics$.next(someMetrics({ status: 'restarting' }));
+  expect(explain).toHaveBeenCalledTimes(4);
+  await stream.body?.cancel();
 });
 
 test('the 65th page is told of the limit', async () => {
