@@ -44,6 +44,9 @@ function newRun(
   };
 }
 
+/** Enough messages that the sink publishes them before it asks for the next part. */
+const RUN = range(512);
+
 function crash(): never {
   throw new Error('killed');
 }
@@ -83,12 +86,12 @@ test("another program's messages, and an earlier run's, never count as committed
     await newRun(stream, {}, 'anew')()
   )('t1', START, [1, 2]);
   const attempt = newRun(stream, {}, 'anew');
-  await expect((await attempt())('t1', START, [1], crash)).rejects.toThrow('killed');
+  await expect((await attempt())('t1', START, RUN, crash)).rejects.toThrow('killed');
   await nats.admin.publish(`${stream}.out`, ['other', 2]);
   await (
     await attempt()
-  )('t1', START, [1], [2, 3]);
-  expect(await nats.admin.readAll(stream)).toEqual([1, 2, 1, 'other', 2, 2, 3]);
+  )('t1', START, RUN, [2, 3]);
+  expect(await nats.admin.readAll(stream)).toEqual([1, 2, ...RUN, 'other', 2, 2, 3]);
 });
 
 test.each([
@@ -108,10 +111,10 @@ test('a committer that wakes after its successor writes nothing', async () => {
   const attempt = newRun(stream);
   const takeOver = async (): Promise<void> => {
     const commit = await attempt();
-    await commit('t2', await commit('t1', START, [0, 1], [2, 3]), [4]);
+    await commit('t2', await commit('t1', START, RUN, [512]), [513]);
   };
-  await expect((await attempt())('t1', START, [0, 1], takeOver, [2, 3])).rejects.toThrow('A newer attempt');
-  expect(await nats.admin.readAll(stream)).toEqual(range(5));
+  await expect((await attempt())('t1', START, RUN, takeOver, [512])).rejects.toThrow('A newer attempt');
+  expect(await nats.admin.readAll(stream)).toEqual(range(514));
 });
 
 test('publishes whose acknowledgements were lost are not repeated', async () => {
@@ -127,8 +130,8 @@ test('publishes whose acknowledgements were lost are not repeated', async () => 
   };
   await (
     await newRun(stream, { servers: proxy.url })()
-  )('t1', START, [0], loseNextAnswer, range(500, 1));
-  expect(await nats.admin.readAll(stream)).toEqual(range(501));
+  )('t1', START, RUN, loseNextAnswer, range(500, 512));
+  expect(await nats.admin.readAll(stream)).toEqual(range(1012));
 });
 
 test('a finished commit stays finished when retention has removed it', async () => {
@@ -144,16 +147,16 @@ test('a finished commit stays finished when retention has removed it', async () 
 
 test.each([
   ['fail', 'may belong to it have been removed'],
-  ['own', [3]],
-  ['foreign', [1, 2, 3]],
+  ['own', [512]],
+  ['foreign', range(513)],
 ] as const)(
   "when part of an unfinished commit was removed, removed: '%s' decides",
   async (removed, expected) => {
     const stream = await nats.admin.addStream();
     const attempt = newRun(stream, { removed });
-    await expect((await attempt())('t1', START, [1, 2], crash)).rejects.toThrow('killed');
+    await expect((await attempt())('t1', START, RUN, crash)).rejects.toThrow('killed');
     await nats.admin.js.manager.streams.purge(stream);
-    const result = (await attempt())('t1', START, [1, 2], [3]).then(() => nats.admin.readAll(stream));
+    const result = (await attempt())('t1', START, RUN, [512]).then(() => nats.admin.readAll(stream));
     if (typeof expected === 'string') await expect(result).rejects.toThrow(expected);
     else expect(await result).toEqual(expected);
   },

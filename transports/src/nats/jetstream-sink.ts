@@ -5,7 +5,7 @@ import { Commit } from './commit.ts';
 import { NatsError } from './errors.ts';
 import { withSession } from './job-session.ts';
 import { checkStreamName, overlaps } from './names.ts';
-import { packMessages, unpackMessages, type Outgoing } from './outgoing.ts';
+import { packMessages, unpackInRuns, type Outgoing } from './outgoing.ts';
 import { checkSize, encoderOf, type EncodeOptions } from './payload.ts';
 import { openJetStream, type Session } from './session.ts';
 import type { NatsOptions } from './settings.ts';
@@ -86,9 +86,8 @@ async function openCommitter<T>(
       inDoubt = true;
       const commit = new Commit(target, progress);
       let first = 0;
-      for await (const part of parts) {
+      for await (const messages of unpackInRuns(parts)) {
         if (progress.count === Infinity) break;
-        const messages = unpackMessages(part);
         messages.forEach(check);
         await commit.publish(messages, first);
         first += messages.length;

@@ -4,6 +4,8 @@ import { NatsError } from './errors.ts';
 
 const FORMAT = 1;
 const LENGTHS_BYTES = 6;
+const RUN_MESSAGES = 512;
+const RUN_BYTES = 2 ** 20;
 
 export interface Outgoing {
   readonly subject: string;
@@ -40,4 +42,19 @@ export function unpackMessages(bytes: Uint8Array): Outgoing[] {
     offset = end;
   }
   return messages;
+}
+
+/** A slow job makes many tiny parts. Joined into runs, they do not cost a round trip each. */
+export async function* unpackInRuns(parts: AsyncIterable<Uint8Array>): AsyncGenerator<Outgoing[]> {
+  let run: Outgoing[] = [];
+  let bytes = 0;
+  for await (const part of parts) {
+    for (const message of unpackMessages(part)) run.push(message);
+    bytes += part.length;
+    if (run.length < RUN_MESSAGES && bytes < RUN_BYTES) continue;
+    yield run;
+    run = [];
+    bytes = 0;
+  }
+  if (run.length > 0) yield run;
 }
