@@ -1,0 +1,106 @@
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { Proxy } from '../../scripts/nats-proxy.ts';
+import { PATIENCE, range } from '../../transports/src/nats/server.support.ts';
+import { ascending, join, nats, newPipe, runningOn } from './in-process.support.ts';
+
+test('the count of failures carries over to the next coordinator, and a mended job carries on', async () => {
+  const { job, feed, read } = await newPipe();
+  let throws = 0;
+  const broken = job((number) => {
+    if (number !== 5) return number;
+    throw new Error(`throw ${++throws}`);
+  });
+  const restart = { attempts: 2, delay: 400 };
+  const first = join(broken, { restart });
+  await runningOn(first, first);
+  const others = [join(broken, { restart }), join(broken, { restart })];
+  await runningOn(first, first, ...others);
+  await feed(range(10));
+  await vi.waitFor(() => expect([throws, first.metrics().status]).toEqual([2, 'restarting']), PATIENCE);
+  await vi.waitFor(async () => {
+    const lease = await nats.admin.js.manager.streams.getMessage(`MILLRACE_LEASE_${broken.name}`, {
+      last_by_subj: '>',
+    });
+    expect(lease!.string()).toContain('\\"count\\":2');
+  }, PATIENCE);
+  await first.cancel();
+  for (const node of others) await expect(node.done).rejects.toThrow('throw 3');
+  join(job((number) => number));
+  expect(ascending(await read(10))).toEqual(range(10));
+});
+
+test("malformed messages on the job's subjects are reported, and change nothing", async () => {
+  const { name, job, feed, read } = await newPipe();
+  const node = join(job((number) => number));
+  await runningOn(node, node);
+  for (const subject of [`millrace.${name}.nodes`, `millrace.${name}.node.${node.node}`]) {
+    for (const garbage of ['', 'null', '{"id":7}', '\u0001\u00ff\u00ff'])
+      nats.admin.js.connection.publish(subject, garbage);
+  }
+  await feed(range(10));
+  expect(ascending(await read(10))).toEqual(range(10));
+  expect(node.log).toContainEqual(expect.stringContaining('malformed message among the heartbeats'));
+  expect(node.log).toContainEqual(expect.stringMatching(/malformed(?!.*heartbeats)/));
+});
+
+test('a malformed message in place of the lease stops the job, which carries on once it is deleted', async () => {
+  const { name, job, feed, read } = await newPipe();
+  const copy = job((number) => number);
+  const node = join(copy);
+  await feed(range(10));
+  await read(10);
+  const { seq, stream } = await nats.admin.js.client.publish(`millrace.${name}.lease`, 'oops');
+  await expect(node.done).rejects.toThrow(`${stream} holds a malformed message at sequence ${seq}`);
+  await nats.admin.js.manager.streams.deleteMessage(stream, seq);
+  join(copy);
+  await feed(range(10, 10));
+  expect(ascending(await read(20))).toEqual(range(20));
+});
+
+test('input that retention has deleted ends the job with a clear message', async () => {
+  const { input, job, feed, read } = await newPipe();
+  const node = join(job((number) => number));
+  await feed(range(10));
+  await read(10);
+  await node.leave();
+  await feed(range(10));
+  await nats.admin.js.manager.streams.purge(input, { seq: 15 });
+  await expect(join(job((number) => number)).done).rejects.toThrow('Retention has removed messages 11 to 14');
+});
+
+test('the next run completes a last commit that was cut short', async () => {
+  const { output, job, feed, read } = await newPipe();
+  const bounded = job((number) => number, { bounded: true });
+  await feed(range(3000));
+  const proxy = await Proxy.to(nats.server.port);
+  onTestFinished(() => proxy.close());
+  proxy.passes = (chunk) => {
+    if (chunk.includes(`{"stream":"${output}"`)) proxy.cut();
+    return true;
+  };
+  join(bounded, { servers: proxy.url, lease: '1s', checkpoints: { every: '1h' } });
+  expect((await read(1)).length).toBeLessThan(3000);
+  await join(bounded, { lease: '1s' }).done;
+  proxy.reset();
+  expect(ascending(await read(3000))).toEqual(range(3000));
+});
+
+test('a checkpoint whose pointer landed unacknowledged can be restored', async () => {
+  const { name, job, feed, read } = await newPipe();
+  const copy = job((number) => number);
+  const proxy = await Proxy.to(nats.server.port);
+  onTestFinished(() => proxy.close());
+  const node = join(copy, { servers: proxy.url, checkpoints: { every: '1h' } });
+  await feed(range(10));
+  await vi.waitFor(() => expect(node.metrics().recordsOut).toBe(10), PATIENCE);
+  proxy.passes = (chunk) => {
+    if (chunk.includes(`{"stream":"MILLRACE_LEASE_${name}"`)) proxy.passes = undefined;
+    return proxy.passes !== undefined;
+  };
+  await node.checkpoint();
+  expect(proxy.passes).toBeUndefined();
+  await node.cancel();
+  join(copy);
+  await feed(range(10, 10));
+  expect(ascending(await read(20))).toEqual(range(20));
+});
