@@ -1,4 +1,4 @@
-import { isPlainObject, MAX_DEPTH, Seen, setField } from './plain.ts';
+import { isPlainArray, isPlainObject, MAX_DEPTH, Seen, setField } from './plain.ts';
 
 /**
  * A deep copy of plain data. An object that is reached twice is copied once, so state that indexes its
@@ -42,7 +42,7 @@ function copy(value: unknown, seen: Seen, copies: unknown[], depth: number): unk
 function emptyLike(value: object): unknown {
   const prototype: unknown = Object.getPrototypeOf(value);
   if (prototype === null) return Object.create(null);
-  if (Array.isArray(value)) return [];
+  if (prototype === Array.prototype || isPlainArray(value)) return [];
   if (isPlainObject(value)) return {};
   if (prototype === Map.prototype) return new Map();
   if (prototype === Set.prototype) return new Set();

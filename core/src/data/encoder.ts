@@ -1,6 +1,6 @@
 import { describe } from '../errors.ts';
 import { ByteWriter } from './byte-writer.ts';
-import { isPlainObject, MAX_DEPTH, Seen } from './plain.ts';
+import { isPlainArray, isPlainObject, MAX_DEPTH, Seen } from './plain.ts';
 import * as tags from './tags.ts';
 
 /** Objects that are used as dictionaries would fill the table with shapes that never come again. */
@@ -89,7 +89,7 @@ export class Encoder extends ByteWriter {
     const known = this.seen.meet(value);
     if (known >= 0) return this.counted(tags.REFERENCE, known);
     if (depth > MAX_DEPTH) throw new NotPlainData(`nested more than ${MAX_DEPTH} deep`);
-    if (Array.isArray(value)) return this.list(tags.ARRAY, value, depth);
+    if (isPlainArray(value)) return this.list(tags.ARRAY, value, depth);
     if (isPlainObject(value)) return this.fields(value, depth);
 
     const prototype: unknown = Object.getPrototypeOf(value);

@@ -8,6 +8,11 @@ export function isPlainObject(value: unknown): value is Record<string, unknown> 
   return prototype === Object.prototype || prototype === null || Object.getPrototypeOf(prototype) === null;
 }
 
+/** False for an instance of a class that extends `Array`. In every realm, `Array.prototype` is itself an array. */
+export function isPlainArray(value: unknown): value is unknown[] {
+  return Array.isArray(value) && Array.isArray(Object.getPrototypeOf(value));
+}
+
 /** Assigns a field. Plain assignment to `__proto__` would change the prototype. */
 export function setField(target: Record<string, unknown>, name: string, value: unknown): void {
   if (name !== '__proto__') target[name] = value;

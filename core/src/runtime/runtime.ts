@@ -166,7 +166,8 @@ export function createRuntime(options: RuntimeOptions = {}): Runtime {
   }
   if (!Array.isArray(dropState)) throw refuse('dropState', dropState, 'Give an array of operator ids.');
   if (restore !== undefined && !isSnapshot(restore)) {
-    throw refuse('restore', restore, 'Give a snapshot from runtime.snapshot() or decodeSnapshot(bytes).');
+    const fix = 'Give a snapshot from runtime.snapshot() or decodeSnapshot(bytes).';
+    throw refuse('restore', restore, `${fix} JSON cannot hold one: store it with encodeSnapshot.`);
   }
   const warn = onWarning ?? warnOnConsole;
   return new EmbeddedRuntime(restore?.operators ?? [], { scheduler, dropState, onComplete, warn });

@@ -53,9 +53,10 @@ export function decodeSnapshot<M = unknown>(bytes: Uint8Array | ArrayBuffer): Sn
       `decodeSnapshot: ${describe(bytes)} is not bytes. Pass the Uint8Array from encodeSnapshot.`,
     );
   }
-  const decoder = new Decoder(
-    unseal(FORMAT, bytes instanceof ArrayBuffer ? new Uint8Array(bytes) : bytes).payload,
-  );
+  const view = ArrayBuffer.isView(bytes)
+    ? new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.byteLength)
+    : new Uint8Array(bytes);
+  const decoder = new Decoder(unseal(FORMAT, view).payload);
   const meta = decoder.value() as M;
   const operators: SavedOperator[] = [];
   for (let left = decoder.uint(); left > 0; left--) {

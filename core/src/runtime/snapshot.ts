@@ -28,6 +28,8 @@ export interface SavedOperator {
 export interface SnapshotData {
   readonly meta: unknown;
   readonly operators: readonly SavedOperator[];
+  /** Always `Infinity`. A structured clone keeps it. JSON does not, and would have damaged the state as well. */
+  readonly intact: number;
 }
 
 const BUCKETS = KEY_GROUPS * 32;
@@ -35,12 +37,17 @@ const BUCKETS = KEY_GROUPS * 32;
 let immer: Immer | undefined;
 
 export function makeSnapshot<M>(operators: SavedOperator[], meta: M): Snapshot<M> {
-  const data: SnapshotData = { meta, operators: Object.freeze(operators.map((each) => Object.freeze(each))) };
+  const data: SnapshotData = {
+    meta,
+    operators: Object.freeze(operators.map((each) => Object.freeze(each))),
+    intact: Infinity,
+  };
   return Object.freeze(data) as unknown as Snapshot<M>;
 }
 
 export function isSnapshot(value: unknown): value is SnapshotData {
-  return Array.isArray((value as Partial<SnapshotData> | undefined)?.operators);
+  const data = value as Partial<SnapshotData> | null | undefined;
+  return data?.intact === Infinity && Array.isArray(data.operators);
 }
 
 export function* keysIn(groups: Groups): Generator<SavedKey> {
