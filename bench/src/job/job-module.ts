@@ -1,4 +1,4 @@
-/** The job that the suite runs. Threads load it for themselves, so its settings come by the environment. */
+/** The job whose speed is measured. Threads load it for themselves, so its settings come by the environment. */
 import { mapValues } from 'millrace';
 import { defineJob, iterableSource } from 'millrace/actors';
 import { fileSink } from 'millrace/node';
@@ -11,6 +11,6 @@ const { workload, records, output } = JSON.parse(process.env['BENCH_SETUP']!) as
 const costly: Workload = (events) => keyed(events).pipe(mapValues((event) => costlyScore(event.value)));
 const pipeline = workload === 'costly' ? costly : workloads[workload];
 
-export default defineJob('workers', ({ source, sink }) => {
+export default defineJob('throughput', ({ source, sink }) => {
   sink(pipeline(source(iterableSource(() => eventIterable(records)))), fileSink(output));
 });
