@@ -13,7 +13,7 @@ function expectSame(actual: readonly object[], expected: readonly object[]): voi
 
 describe.each([
   { seed: 1, count: 5000, perSecond: 100 },
-  { seed: 2, count: 2000, perSecond: 10 },
+  { seed: 2, count: 4000, perSecond: 10 },
 ])('at $perSecond events a second, brute force agrees', (options) => {
   const all = [...auctionEvents(options)];
   const bids = all.filter((event) => event.type === 'bid');
