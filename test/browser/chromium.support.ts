@@ -1,7 +1,5 @@
-import { execFileSync } from 'node:child_process';
 import { existsSync, readdirSync, writeFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import {
   chromium,
   type Browser,
@@ -9,7 +7,7 @@ import {
   type LaunchOptions,
   type Page,
 } from 'playwright-core';
-import { findProgram, runs, unpackFromDebian } from './debian.support.ts';
+import { findProgram, unpackFromDebian } from './debian.support.ts';
 
 const NAMES = ['chromium', 'chromium-browser', 'google-chrome', 'google-chrome-stable'];
 const APPLICATIONS = [
@@ -17,7 +15,7 @@ const APPLICATIONS = [
   '/Applications/Google Chrome.app/Contents/MacOS/Google Chrome',
 ];
 
-/** Starts the Chromium named by CHROMIUM_BIN, else the one on PATH, else one that is fetched on first use. */
+/** Starts the Chromium named by CHROMIUM_BIN, else the one on PATH, else Debian's, fetched on first use. */
 export function launchChromium(): Promise<Browser> {
   const onPath = (process.env.PATH ?? '')
     .split(delimiter)
@@ -31,18 +29,13 @@ export function launchChromium(): Promise<Browser> {
 
 function fetchChromium(): LaunchOptions {
   try {
-    return runs('apt-get') ? fromDebian() : fromPlaywright();
-  } catch (debianFailure) {
-    try {
-      // Ubuntu has apt, but packages Chromium only as a snap.
-      return fromPlaywright();
-    } catch (playwrightFailure) {
-      throw new AggregateError(
-        [debianFailure, playwrightFailure],
-        'No Chromium was found, and none could be fetched. Install Chromium or Chrome, ' +
-          'then put it on PATH or set CHROMIUM_BIN to its path.',
-      );
-    }
+    return fromDebian();
+  } catch (cause) {
+    throw new Error(
+      "No Chromium was found, and Debian's could not be fetched with apt. Install Chromium or Chrome, " +
+        'then put it on PATH or set CHROMIUM_BIN to its path.',
+      { cause },
+    );
   }
 }
 
@@ -64,15 +57,6 @@ function fromDebian(): LaunchOptions {
     '<fontconfig><dir prefix="relative">usr/share/fonts</dir><dir>/usr/share/fonts</dir></fontconfig>',
   );
   return { executablePath, env: { ...env, FONTCONFIG_FILE: fonts } };
-}
-
-function fromPlaywright(): LaunchOptions {
-  const cli = fileURLToPath(new URL('../../node_modules/playwright-core/cli.js', import.meta.url));
-  execFileSync(process.execPath, [cli, 'install', '--only-shell', 'chromium'], {
-    stdio: 'pipe',
-    timeout: 240_000,
-  });
-  return {};
 }
 
 export interface Visit {

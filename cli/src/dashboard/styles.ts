@@ -104,9 +104,8 @@ td { max-width: 260px; overflow: hidden; border-top: 1px solid var(--line); text
 .share { display: inline-flex; gap: 8px; align-items: center; min-width: 100px; }
 .share svg { width: 56px; height: 6px; border-radius: 3px; background: var(--line); fill: var(--tone); }
 
-.explanations div { padding: 7px 0; border-top: 1px solid var(--line); overflow-wrap: anywhere; }
-.explanations dt { font: var(--mono); font-weight: 600; }
-.explanations dd { color: var(--muted); font-size: 13px; }
+.explanations li { padding: 7px 0; border-top: 1px solid var(--line); color: var(--muted); font-size: 13px; overflow-wrap: anywhere; }
+.explanations code { color: var(--text); font: var(--mono); font-weight: 600; }
 
 @media (max-width: 1000px) {
   .third, .half { grid-column: 1 / -1; }

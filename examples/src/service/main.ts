@@ -1,6 +1,6 @@
 // An HTTP service that keeps latency figures for each route, and carries them across a restart.
 //
-//   npx tsx examples/src/service/main.ts [--port 8080] [--state service.snapshot] [--window 10s]
+//   npm run service -- [--port 8080] [--state service.snapshot] [--window 10s]
 //   curl -N localhost:8080/results
 //   curl localhost:8080/events -H 'content-type: application/json' -d '{"route": "/cart", "ms": 42}'
 //   curl 'localhost:8080/windows?route=/cart'

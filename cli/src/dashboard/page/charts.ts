@@ -68,7 +68,8 @@ function chart(
 
   const values = drawn.flatMap((line) => line.values).filter(Number.isFinite);
   const low = values.reduce((a, b) => Math.min(a, b), fromZero ? 0 : Infinity);
-  const high = values.reduce((a, b) => Math.max(a, b), low + 1);
+  const highest = values.reduce((a, b) => Math.max(a, b), low + 1);
+  const high = fromZero ? roundedUp(highest) : highest;
   const [start, end] = [history[0]!.time, history.at(-1)!.time];
   const x = (time: number) => ((100 * (time - start)) / Math.max(1, end - start)).toFixed(2);
   const y = (value: number) => ((100 * (high - value)) / (high - low)).toFixed(2);
@@ -99,6 +100,12 @@ function chart(
     html('ul', { class: 'legend' }, ...legend.map((line) => html('li', { class: line.class }, line.name))),
   ];
   return card(title, { aside, class: 'third' }, html('div', { class: 'chart' }, ...body));
+}
+
+/** A round number at or above `value`, so that the scale does not shift with every sample. */
+function roundedUp(value: number): number {
+  const power = 10 ** Math.floor(Math.log10(value));
+  return power * ([1, 2, 3, 4, 6, 8].find((step) => step * power >= value) ?? 10);
 }
 
 function axis(name: string, labels: readonly string[]): Element {

@@ -82,12 +82,16 @@ export function checkpoints({ checkpoints: all }: JobMetrics): Element {
 }
 
 export function explanations(rows: readonly JobExplanation[]): Element {
-  const items = rows.map(({ id, summary }) => html('div', {}, html('dt', {}, id), html('dd', {}, summary)));
+  const items = rows.map(({ id, summary }) =>
+    summary.startsWith(id)
+      ? html('li', {}, html('code', {}, id), summary.slice(id.length))
+      : html('li', {}, summary),
+  );
   return card(
     'What the operators wait for',
     { aside: 'explain()', class: 'half' },
     items.length === 0
       ? empty('No operator has reported yet.')
-      : html('dl', { class: 'explanations' }, ...items),
+      : html('ul', { class: 'explanations' }, ...items),
   );
 }

@@ -7,6 +7,8 @@ export interface Dot extends Arrival {
   readonly id: number;
   /** A `'late'` record came behind the watermark, and still counted. */
   readonly fate: 'onTime' | 'late' | 'dropped';
+  /** -1, 0 or 1: records with close times would hide each other on one line. */
+  readonly row: number;
 }
 
 export interface Box extends Window {
@@ -48,6 +50,7 @@ type Draft = { -readonly [Field in keyof Scene]: Scene[Field] };
 export const MEMORY_MS = 60_000;
 const MAX_DOTS = 500;
 const MAX_NOTES = 30;
+const CLOSE_MS = 350;
 
 export const EMPTY_SCENE: Scene = { watermark: -Infinity, dots: [], boxes: [], notes: [], nextId: 0 };
 
@@ -62,13 +65,19 @@ export function withOutcome(scene: Scene, outcome: Outcome): Scene {
 
   const fate = dropped ? 'dropped' : arrival.time <= scene.watermark ? 'late' : 'onTime';
   const remembered = scene.dots.filter((dot) => dot.arrivedAt > horizon).slice(1 - MAX_DOTS);
-  draft.dots = [...remembered, { ...arrival, fate, id: draft.nextId++ }];
+  draft.dots = [...remembered, { ...arrival, fate, row: freeRow(remembered, arrival), id: draft.nextId++ }];
   if (dropped) note(draft, 'dropped', arrival.sensor, `record at ${seconds(arrival.time)} came too late`);
 
   for (const result of fired) fire(draft, result);
   const open = new Set(live.map((result) => place(draft, result).id));
   for (const box of draft.boxes) if (box.phase !== 'expired' && !open.has(box.id)) expire(draft, box);
   return draft;
+}
+
+function freeRow(dots: readonly Dot[], { sensor, time }: Arrival): number {
+  const close = dots.filter((dot) => dot.sensor === sensor && Math.abs(dot.time - time) < CLOSE_MS);
+  const crowd = (row: number) => close.filter((dot) => dot.row === row).length;
+  return [0, -1, 1].reduce((best, row) => (crowd(row) < crowd(best) ? row : best));
 }
 
 /** Finds or makes the box of a result's window. A session takes over the boxes that it has grown around. */

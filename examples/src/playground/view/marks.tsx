@@ -25,15 +25,16 @@ interface Props {
 }
 
 export const Marks = memo(function Marks({ scene, settings, scale }: Props) {
+  const overlapping = settings.assigner === 'sliding';
   // New settings replay the scene. The key keeps unrelated marks from gliding into each other.
   return (
     <g key={`${JSON.stringify(settings)} ${scale}`}>
       {Number.isFinite(scene.watermark) && <WatermarkLine watermark={scene.watermark} scale={scale} />}
       {scene.boxes.map((box) => (
-        <WindowBox key={box.id} box={box} scale={scale} overlapping={settings.assigner === 'sliding'} />
+        <WindowBox key={box.id} box={box} scale={scale} overlapping={overlapping} />
       ))}
       {scene.dots.map((dot) => (
-        <RecordDot key={dot.id} dot={dot} scale={scale} />
+        <RecordDot key={dot.id} dot={dot} scale={scale} overlapping={overlapping} />
       ))}
     </g>
   );
@@ -89,9 +90,10 @@ export function DotShape({ fate }: { fate: Dot['fate'] }) {
   return <path className="record dropped" d="M-5-5 5 5M5-5-5 5" />;
 }
 
-function RecordDot({ dot, scale }: { dot: Dot; scale: number }) {
-  // Records with close times would hide each other on one line.
-  const y = topOf(dot.sensor) + 56 + ((Math.abs(dot.time) % 3) - 1) * 4;
+/** Where windows overlap, only a narrow band lies inside both. */
+function RecordDot({ dot, scale, overlapping }: { dot: Dot; scale: number; overlapping: boolean }) {
+  const [rowY, rowGap] = overlapping ? [54, 5] : [63, 11];
+  const y = topOf(dot.sensor) + rowY + dot.row * rowGap;
   return (
     <g transform={`translate(${dot.time * scale} ${y})`}>
       {dot.addedByHand && <circle className="by-hand" r={10} />}
