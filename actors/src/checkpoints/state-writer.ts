@@ -1,12 +1,11 @@
-import { Encoder, seal, writeSavedKey, type StateAccess, type StateCut } from '#core';
-import { messageOf, refusal } from '../failure.ts';
+import type { StateAccess } from '#core';
 import type { Time } from '../time.ts';
-import { REMOVED_KEY, SAVED_KEY, STATE, type BlobRef, type StatePiece } from './format.ts';
+import type { BlobRef, StatePiece } from './format.ts';
+import { LayerWriter } from './layer-writer.ts';
 
-const BLOB_BYTES = 1024 * 1024;
-/** Encoding lets records through after about this many bytes, which take a few milliseconds. */
+/** Encoding lets records through after this many keys or bytes, which take a few milliseconds. */
+const SLICE_KEYS = 4096;
 const SLICE_BYTES = 192 * 1024;
-const MAX_UPLOADS = 4;
 const MAX_LAYERS = 100;
 
 /** Saves one operator instance's state, checkpoint after checkpoint, as changes on top of a full layer. */
@@ -33,51 +32,35 @@ export class StateWriter {
 
   /** Cuts the state at once, and encodes the cut in slices while records flow again. */
   async save(): Promise<Pick<StatePiece, 'header' | 'layers'>> {
+    if (!this.#state.lend) return { header: this.#state.cut().header, layers: [] };
+    const layer = new LayerWriter(this.#operator, this.#upload);
     // Starting over once the changes outweigh the first layer keeps the store within a few times the state.
-    const cut = this.#state.cut(
-      this.#keysInOtherLayers > this.#keysInFirstLayer || this.#layers.length >= MAX_LAYERS,
-    );
-    const keys = cut.changed.length + cut.removed.length;
-    if (cut.full) [this.#layers, this.#keysInFirstLayer, this.#keysInOtherLayers] = [[], keys, 0];
+    const startsOver = this.#keysInOtherLayers > this.#keysInFirstLayer || this.#layers.length >= MAX_LAYERS;
+    const loan = this.#state.lend(startsOver, (saved) => layer.add(saved));
+    const { header, removed } = loan;
+    const keys = loan.keys + removed.length;
+    if (loan.full) [this.#layers, this.#keysInFirstLayer, this.#keysInOtherLayers] = [[], keys, 0];
     else this.#keysInOtherLayers += keys;
-    if (keys > 0) this.#layers = [...this.#layers, await this.#write(cut)];
-    return { header: cut.header, layers: this.#layers };
-  }
+    if (keys === 0) return { header, layers: this.#layers };
 
-  /** Changed keys come before removed ones, and a reader believes the first word on each key. */
-  async #write(cut: StateCut): Promise<BlobRef[]> {
-    const uploads: Promise<BlobRef>[] = [];
-    const total = cut.changed.length + cut.removed.length;
+    await this.#inSlices(layer, () => loan.writeNext());
+    // Removed keys come last, since one of them may have come back.
     let next = 0;
-    while (next < total) {
-      const encoder = new Encoder();
-      while (next < total && encoder.length < BLOB_BYTES) {
-        await this.#time.breathe();
-        next = this.#writeSlice(encoder, cut, next);
-      }
-      const upload = this.#upload(seal(STATE, encoder.finish()));
-      // It is awaited below, perhaps after it has failed.
-      upload.catch(() => {});
-      await uploads[uploads.push(upload) - MAX_UPLOADS];
-    }
-    return Promise.all(uploads);
+    await this.#inSlices(layer, () => {
+      if (next < removed.length) layer.remove(removed[next++]);
+      return next < removed.length;
+    });
+    this.#layers = [...this.#layers, await layer.finish()];
+    return { header, layers: this.#layers };
   }
 
-  #writeSlice(encoder: Encoder, { changed, removed }: StateCut, from: number): number {
-    const limit = encoder.length + SLICE_BYTES;
-    let next = from;
-    try {
-      for (; next < changed.length && encoder.length < limit; next++) {
-        encoder.byte(SAVED_KEY);
-        writeSavedKey(encoder, changed[next]!, this.#operator);
-      }
-    } catch (error) {
-      throw refusal(messageOf(error), error);
+  /** `step` says whether there is more to do. */
+  async #inSlices(layer: LayerWriter, step: () => boolean): Promise<void> {
+    while (step()) {
+      await layer.upload();
+      await this.#time.breathe();
+      const limit = layer.bytes + SLICE_BYTES;
+      for (let keys = 0; keys < SLICE_KEYS && layer.bytes < limit; keys++) if (!step()) return;
     }
-    for (; next < changed.length + removed.length && encoder.length < limit; next++) {
-      encoder.byte(REMOVED_KEY);
-      encoder.value(removed[next - changed.length]);
-    }
-    return next;
   }
 }

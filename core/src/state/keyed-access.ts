@@ -10,6 +10,7 @@ export function accessTo<S>(
 ): StateAccess {
   return {
     cut: (full = false) => ({ header: header(), ...keys.cut(full) }),
+    lend: (full, write) => ({ header: header(), ...keys.lend(full, write) }),
     read(key) {
       const entry = keys.peek(key);
       return entry && logic.read(entry);

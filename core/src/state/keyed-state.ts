@@ -2,7 +2,8 @@ import { copyData } from '../data/copy.ts';
 import { keyId, type KeyId } from '../keys.ts';
 import { DueQueue } from './due-queue.ts';
 import { Entry } from './entry.ts';
-import type { SavedKey, StateCut, StateWatcher } from './saved.ts';
+import { Loan } from './loan.ts';
+import type { SavedKey, StateCut, StateLoan, StateWatcher } from './saved.ts';
 
 /** The most that a JavaScript `Map` can hold. */
 export const MAX_KEYS = 2 ** 24;
@@ -12,6 +13,7 @@ export const MAX_KEYS = 2 ** 24;
  *
  * A cut hands out the entries themselves and raises `stamp`. An entry with an older stamp is replaced by
  * a copy when it is next asked for, so a cut costs nothing up front, and a record only one comparison.
+ * A job lends its cuts instead: there an entry is written out before it changes, and nothing is copied.
  */
 export class KeyedState<S> {
   readonly eventQueue = new DueQueue<S>('event');
@@ -23,6 +25,7 @@ export class KeyedState<S> {
   /** Entries with a stamp below this belong to a cut, or to the snapshot that they were restored from. */
   private sharedBelow = 1;
   private nextOrder = 0;
+  private loan: Loan<S> | undefined = undefined;
   /** What happened since the last cut. Before the first there is nothing to compare with, and nothing is noted. */
   private changes: { changed: Entry<S>[]; removed: unknown[]; firstNewOrder: number } | undefined = undefined;
 
@@ -97,15 +100,34 @@ export class KeyedState<S> {
     return { full: false, changed: changes.changed, removed: changes.removed };
   }
 
+  lend(full: boolean, write: (saved: SavedKey) => void): Omit<StateLoan, 'header'> {
+    if (this.loan?.isOver === false)
+      throw new Error('State was lent again before its last loan was written.');
+    const changedFrom = this.sharedBelow;
+    const touched = this.changes ? this.changes.changed.length + this.changes.removed.length : 0;
+    // Where most keys have changed, all of them in their order in memory are the quicker to visit.
+    const cut = this.cut(full || 2 * touched > this.size);
+    const entries = cut.changed as Entry<S>[];
+    const loan = (this.loan = new Loan(entries, write, cut.full ? -Infinity : changedFrom, this.sharedBelow));
+    return { full: cut.full, removed: cut.removed, keys: entries.length, writeNext: () => loan.writeNext() };
+  }
+
   /** Makes each key's next change known to the watchers again. */
   rearm(): void {
     this.stamp++;
   }
 
   private refresh(entry: Entry<S>): Entry<S> {
-    if (entry.stamp < this.sharedBelow) entry = this.replace(entry);
+    if (entry.stamp < this.sharedBelow) entry = this.reclaim(entry);
     entry.stamp = this.stamp;
     this.report(entry);
+    return entry;
+  }
+
+  private reclaim(shared: Entry<S>): Entry<S> {
+    this.loan?.settle(shared);
+    const entry = this.loan ? shared : this.replace(shared);
+    if (this.changes) entry.changeSlot = this.changes.changed.push(entry) - 1;
     return entry;
   }
 
@@ -116,7 +138,6 @@ export class KeyedState<S> {
     this.entries.set(keyId(entry.key), entry);
     this.eventQueue.replace(shared, entry);
     this.processingQueue.replace(shared, entry);
-    if (this.changes) entry.changeSlot = this.changes.changed.push(entry) - 1;
     return entry;
   }
 

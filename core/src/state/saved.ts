@@ -32,9 +32,25 @@ export interface StateCut {
   readonly changed: readonly SavedKey[];
 }
 
+/**
+ * A cut for one who only writes it out. Each of its keys is handed over once, as it was at the cut: by
+ * `writeNext`, or just before the operator changes it. So no key is copied.
+ */
+export interface StateLoan extends Omit<StateCut, 'changed'> {
+  /** How many keys are handed over in all. */
+  readonly keys: number;
+  /** Takes one more step through the keys. False once all have been handed over. */
+  writeNext(): boolean;
+}
+
 export interface StateAccess {
   /** Takes constant time unless it is full, which the first cut of an instance always is. */
   cut(full?: boolean): StateCut;
+  /**
+   * For a host that never calls `cut`, where there are keys. `write` must not throw, nor keep what it is given,
+   * and one loan must be over before the next. It is also full where most keys have changed.
+   */
+  lend?(full: boolean, write: (saved: SavedKey) => void): StateLoan;
   /** A copy of one key's state, in the form that users see. */
   read?(key: unknown): unknown;
   /** The current result of each of a key's live windows. */
