@@ -17,13 +17,11 @@ const { devDependencies, exports } = JSON.parse(readFileSync(join(ROOT, 'package
 >;
 
 // npm and vitest pass on settings that point back at this repository.
-const env = {
-  ...Object.fromEntries(
-    Object.entries(process.env).filter(
-      ([name]) => !/^(npm_(config_local|package)|NODE_ENV|FORCE_COLOR)/.test(name),
-    ),
+const env = Object.fromEntries(
+  Object.entries(process.env).filter(
+    ([name]) => !/^(npm_(config_local|package)|NODE_ENV|FORCE_COLOR)/.test(name),
   ),
-};
+);
 
 function run(cwd: string, program: string, args: readonly string[], input = ''): string {
   return execFileSync(program, args, { cwd, env, input, encoding: 'utf8', stdio: 'pipe' });
