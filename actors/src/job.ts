@@ -8,11 +8,9 @@ export interface ConnectorOptions {
 }
 
 /** The values that a sink gets from an observable of `E`: those of its records, or its plain values. */
-export type SinkValue<E> = [E] extends [StreamElement<unknown, unknown>]
-  ? E extends StreamRecord<infer T, unknown>
-    ? T
-    : never
-  : E;
+export type SinkValue<E> = [E] extends [StreamElement<unknown, unknown>] ? RecordValue<E> : E;
+
+type RecordValue<E> = E extends StreamRecord<infer T, unknown> ? T : never;
 
 /** What a job's function builds its graph with. */
 export interface JobBuilder {

@@ -1,5 +1,9 @@
-import type { CheckpointStore, JobHandle, JobStatus, Logger, OpenStore, Source } from 'millrace/actors';
-import { filter, firstValueFrom } from 'rxjs';
+import { agg, aggregate, createRuntime, eventTime, keyBy, mapValues, values, withRuntime } from 'millrace';
+import type { DataStream, EventTimeOptions } from 'millrace';
+import { defineJob, iterableSource, runJob, silentLogger } from 'millrace/actors';
+import type { CheckpointStore, Job, JobBuilder, JobHandle, JobStatus } from 'millrace/actors';
+import type { Logger, OpenStore, RunOptions, Source } from 'millrace/actors';
+import { filter, firstValueFrom, lastValueFrom, pipe, toArray, type Observable } from 'rxjs';
 import { vi } from 'vitest';
 
 export interface Reading {
@@ -133,4 +137,40 @@ export class GlassStore implements CheckpointStore {
   namesOf(kind: 'state' | 'output' | 'manifest'): string[] {
     return [...this.blobs.keys()].filter((name) => name.endsWith(kind));
   }
+}
+
+export const keyed = (readings: Observable<Reading>, options?: EventTimeOptions<Reading>) =>
+  readings.pipe(
+    eventTime((one) => one.time, options),
+    keyBy((one) => one.key),
+  );
+
+/** Sums each window, as lines such as `'a 0..10: 3'`. */
+export const sums = <K>() =>
+  pipe(
+    aggregate<Reading, K, { sum: number }>({ sum: agg.sum((one) => one.value) }),
+    mapValues(({ key, window, value }) => `${String(key)} ${window.start}..${window.end}: ${value.sum}`),
+  );
+
+/** A job of one source, one pipeline and one sink. */
+export function jobOf<T, E>(
+  input: Source<T, number> | readonly T[],
+  pipeline: (values: Observable<T>) => Observable<E>,
+  output: Parameters<JobBuilder['sink']>[1],
+): Job {
+  const connector = 'open' in input ? input : iterableSource(() => input);
+  return defineJob('test', ({ source, sink }) => sink<unknown>(pipeline(source(connector)), output));
+}
+
+export const unchanged = <T>(values: Observable<T>): Observable<T> => values;
+
+export const run = (job: Job, options?: RunOptions): JobHandle =>
+  runJob(job, { logger: silentLogger, ...options });
+
+export function embedded<T>(stream: DataStream<T, unknown>): Promise<T[]> {
+  return lastValueFrom(stream.pipe(values(), withRuntime(createRuntime({ onWarning() {} })), toArray()));
+}
+
+export function* endless(): Generator<number> {
+  for (let index = 0; ; index++) yield index;
 }

@@ -149,7 +149,10 @@ export function scenario(name: string, seed: number, count = 40): Scenario {
 /** Runs the scenario that `seed` picks, and gives the faults that it met. `SEED=n` replays one. */
 export async function simulate(seed: number): Promise<readonly string[]> {
   const chosen = scenario(SCENARIO_NAMES[seed % SCENARIO_NAMES.length]!, seed);
-  const { faults } = await testJob(chosen.job, { seed });
+  const { faults } = await testJob(chosen.job, {
+    seed,
+    channels: { credit: new Dice(seed).pick([1, 3, 64]) },
+  });
   await chosen.check();
   return faults;
 }

@@ -34,7 +34,8 @@ test('a crash at each step of every checkpoint and commit in turn changes no out
     await simulation.run();
     await chosen.check();
     if (simulation.history.length === 0) {
-      expect(simulation.disk.blobs.size).toBeLessThanOrEqual(1);
+      const kept = [...simulation.disk.blobs.keys()].filter((name) => !name.endsWith('state'));
+      expect(kept).toEqual([expect.stringMatching(/manifest$/)]);
       break;
     }
     crashes.add(simulation.history[0]!.replace(/.*dies /, ''));

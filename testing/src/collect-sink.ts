@@ -6,6 +6,8 @@ export interface CollectSink<T> extends CommittingSink<T, number> {
   readonly values: T[];
 }
 
+let made = 0;
+
 /**
  * An exactly-once sink into an array. Make it outside the job's function, which runs many times.
  *
@@ -19,6 +21,7 @@ export function collectSink<T>(): CollectSink<T> {
   return {
     name: 'collectSink',
     delivery: 'afterCheckpoint',
+    destination: `collectSink ${++made}`,
     values,
     encode(batch) {
       const encoder = new Encoder();

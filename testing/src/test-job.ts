@@ -4,7 +4,7 @@ import { Simulation, type FaultBudget } from './simulation/simulation.ts';
 
 const DEFAULT_FAULTS: FaultBudget = { crashes: 4, messages: 3, storeErrors: 3 };
 /** How long a job may take to end, on the virtual clock. */
-const LIMIT_MS = 3_600_000;
+const LIMIT_MS = 1_200_000;
 
 /** At most how many faults of each kind there are. A kind that is left out does not happen. */
 export interface Faults {
@@ -16,14 +16,14 @@ export interface Faults {
   readonly storeErrors?: number | undefined;
 }
 
-export interface TestJobOptions extends Pick<JobOptions, 'container' | 'logger' | 'restart'> {
+export interface TestJobOptions extends Pick<JobOptions, 'container' | 'logger' | 'restart' | 'channels'> {
   /** Decides everything that is left to chance; 1 by default. */
   readonly seed?: number | undefined;
   /** `true`, the default, is a few of each kind. A number is that many crashes. */
   readonly faults?: boolean | number | Faults | undefined;
   /** By default it changes with each crash. */
   readonly parallelism?: number | undefined;
-  /** By default, so often that even a short input sees many checkpoints. */
+  /** By default, so often at first that even a short input sees many checkpoints. */
   readonly checkpointEvery?: Duration | undefined;
   /** Stops the job after this much virtual time, for one that does not end by itself. */
   readonly duration?: Duration | undefined;
@@ -38,7 +38,7 @@ export interface TestJobResult {
 
 /**
  * Runs a job to its end on virtual time, which starts at 0, on simulated nodes that crash at moments chosen by
- * `seed`. The same seed does the same again. The job should wait for no real timers or I/O.
+ * `seed`. The same seed does the same again. In Node, the clock stands still for short real timers and file reads.
  *
  * @example
  * for (let seed = 1; seed <= 20; seed++) {
@@ -49,7 +49,7 @@ export interface TestJobResult {
  */
 export async function testJob(job: Job, options: TestJobOptions = {}): Promise<TestJobResult> {
   if (!isJob(job)) throw new TypeError(`testJob: ${describe(job)} is no job. Make one with defineJob.`);
-  const passed = ['parallelism', 'container', 'logger', 'restart'];
+  const passed = ['parallelism', 'container', 'logger', 'restart', 'channels'];
   checkOptions('testJob', options, ['seed', 'faults', 'checkpointEvery', 'duration', ...passed]);
   const { seed = 1, faults = true, checkpointEvery, duration, ...rest } = options;
   checkCount('testJob', 'seed', seed, 0);

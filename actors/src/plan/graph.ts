@@ -1,5 +1,6 @@
 import { Observable } from 'rxjs';
-import { describe, nearestNode, StreamNode, withGraphHooks, type Sink, type Source } from '#core';
+import { describe, nearestNode, nodesAbove, StreamNode, withGraphHooks } from '#core';
+import type { GraphHooks, Sink, Source } from '#core';
 import { isPromiseLike } from '../deferred.ts';
 import { refusal } from '../failure.ts';
 import type { ConnectorOptions, Job, JobBuilder } from '../job.ts';
@@ -17,7 +18,6 @@ export interface Vertex {
 
 /** Runs a job's function, and gives all that it made, each vertex after its inputs. */
 export function buildGraph(job: Job, resolve: JobBuilder['resolve']): Vertex[] {
-  const nodes: StreamNode[] = [];
   const connectors = new Map<StreamNode, Partial<Vertex>>();
   const builder: JobBuilder = {
     resolve,
@@ -40,22 +40,37 @@ export function buildGraph(job: Job, resolve: JobBuilder['resolve']): Vertex[] {
       connectors.set(node, { sink: connector as Sink<unknown>, givenId: options?.id });
     },
   };
-  const hooks = { created: (node: StreamNode) => void nodes.push(node) };
-  const result: unknown = withGraphHooks(hooks, () => job.build(builder));
-  if (isPromiseLike(result)) {
-    throw refusal(
-      `The function of job ${describe(job.name)} is async. Await what it needs before defineJob.`,
-    );
-  }
-  return nodes.map((node, index) => {
+  return nodesMadeBy(job, builder).map((node, index) => {
     const { source, sink, givenId } = connectors.get(node) ?? {};
     return { index, node, source, sink, givenId };
   });
 }
 
+function nodesMadeBy(job: Job, builder: JobBuilder): StreamNode[] {
+  const nodes: StreamNode[] = [];
+  let readsSource = false;
+  const hooks: GraphHooks = {
+    created: (node) => void nodes.push(node),
+    // Thrown from here, the refusal would reach RxJS's handler of last resort, which ends the process.
+    subscribed(node, subscriber) {
+      if ([...nodesAbove(node)].some(({ spec }) => spec.kind === 'source')) readsSource = true;
+      else withGraphHooks(undefined, () => node.subscribe(subscriber));
+    },
+  };
+  const result: unknown = withGraphHooks(hooks, () => job.build(builder));
+  if (readsSource) refuseToRun();
+  if (isPromiseLike(result)) {
+    result.then(undefined, () => {});
+    throw refusal(
+      `The function of job ${describe(job.name)} is async. Await what it needs before defineJob.`,
+    );
+  }
+  return nodes;
+}
+
 function refuseToRun(): never {
   throw refusal(
-    "Only its job can read a source. Pass the stream to sink(), and don't subscribe to it or retry it.",
+    "Only its job can read a source. Pass the stream to sink(), and don't subscribe to it, retry it or concat it.",
   );
 }
 

@@ -60,7 +60,11 @@ export function planJob(job: Job, resolve: JobBuilder['resolve']): Plan {
     const identity = identities.get(vertex.node);
     const id = connectorIds.get(vertex) ?? identity?.id ?? vertex.node.spec.kind;
     const feeders = upstream.get(vertex)!.map((node) => steps.get(node)!);
-    steps.set(vertex.node, layout.place({ ...vertex, id, signature: identity?.signature }, feeders));
+    const shuffles = vertex.node.spec.exchanges === true && !isShuffledNext(vertex, upstream);
+    steps.set(
+      vertex.node,
+      layout.place({ ...vertex, id, signature: identity?.signature }, feeders, shuffles),
+    );
   }
   return { job, steps: [...steps.values()], stages: layout.stages, exchanges: layout.exchanges, identities };
 }
@@ -89,6 +93,16 @@ function reachingSinks(job: Job, all: readonly Vertex[]) {
     }
   }
   return { vertices: all.filter((vertex) => wanted.has(vertex)), upstream };
+}
+
+/** Whether all of a vertex's output goes straight to a union or a join, which sends it to its keys' owners anyway. */
+function isShuffledNext({ node }: Vertex, upstream: ReadonlyMap<Vertex, readonly StreamNode[]>): boolean {
+  return [...upstream].every(([reader, feeders]) => {
+    if (!feeders.includes(node)) return true;
+    const { inputs, spec } = reader.node;
+    if (feeders.some((feeder, input) => feeder === node && inputs[input] !== node)) return false;
+    return inputs.length > 1 || spec.kind === 'joinInput';
+  });
 }
 
 function nameConnectors(vertices: readonly Vertex[]): Map<Vertex, string> {
@@ -120,7 +134,7 @@ class Layout {
   readonly stages: Stage[] = [];
   readonly exchanges: Exchange[] = [];
 
-  place(vertex: Vertex & Pick<Step, 'id' | 'signature'>, feeders: readonly Step[]): Step {
+  place(vertex: Vertex & Pick<Step, 'id' | 'signature'>, feeders: readonly Step[], shuffles: boolean): Step {
     const { spec, traits } = vertex.node;
     const spread = traits.keyed === false ? 'single' : 'keys';
     const [first] = feeders;
@@ -134,8 +148,7 @@ class Layout {
       direct: vertex.node.inputs[input] === from.node,
       exchange: from.outputStage === stage ? undefined : this.#exchange(from.outputStage, stage),
     }));
-    const after =
-      spec.exchanges && feeders.length === 1 ? this.#exchange(stage, this.#stage(spread)) : undefined;
+    const after = shuffles && feeders.length === 1 ? this.#exchange(stage, this.#stage(spread)) : undefined;
     const givesValues = spec.open ? spec.givesValues === true : first?.givesValues === true;
     const step: Step = { ...vertex, inputs, stage, outputStage: after?.to ?? stage, givesValues };
     if (after) after.after = step;

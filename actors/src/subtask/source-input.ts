@@ -16,6 +16,9 @@ import { asConnector, blameConnector, messageOf, refusal } from '../failure.ts';
 import type { AssignedSplit } from '../wire/messages.ts';
 import { NOTHING, type Entry, type Fed, type Input, type InputOwner } from './input.ts';
 
+/** A longer wait between feeding and reading again means that the job has held the source back. */
+const HELD_MS = 20;
+
 /** Reads one split, and starts the barriers that the coordinator asks for. */
 export class SourceInput implements Input {
   records = 0;
@@ -37,6 +40,8 @@ export class SourceInput implements Input {
   /** The job is stopping, and what the reader has buffered comes before the barrier. */
   #draining = false;
   #throttled = false;
+  #fedAt = Infinity;
+  #wasHeld = false;
 
   constructor(source: Source<unknown>, split: AssignedSplit, context: ConnectorContext, owner: InputOwner) {
     this.#source = source;
@@ -73,8 +78,17 @@ export class SourceInput implements Input {
     return 0;
   }
 
+  /** After being held back it says no once more, so that whoever asks measures the silence anew. */
   isCaughtUp(): boolean {
-    return this.#reading && !this.#throttled && this.#reader?.caughtUp?.() !== false;
+    const wasHeld = this.#wasHeld;
+    this.#wasHeld = false;
+    return this.#reading && !wasHeld && !this.#throttled && this.#reader?.caughtUp?.() !== false;
+  }
+
+  /** Ends the split, since nothing wants the rest of it. */
+  giveUp(): void {
+    if (this.#batch) this.#endBatch(this.#batch);
+    this.#exhausted = true;
   }
 
   /** Puts a barrier after what has been fed so far or, where stopping would lose it, after what has been read. */
@@ -107,6 +121,7 @@ export class SourceInput implements Input {
   }
 
   #read(wanted: number): void {
+    this.#wasHeld = this.#context.scheduler.now() - this.#fedAt > HELD_MS;
     let result;
     try {
       result = this.#reader!.read(wanted);
@@ -126,7 +141,7 @@ export class SourceInput implements Input {
   }
 
   #accept(batch: SourceBatch | undefined): void {
-    this.#batch = batch;
+    if (!this.#finished) this.#batch = batch;
     this.#exhausted ||= batch === undefined;
   }
 
@@ -152,12 +167,16 @@ export class SourceInput implements Input {
     cursor.origin = NaN;
     this.records += index - from;
     this.#fed = index;
-    if (index === items.length) {
-      if (batch.positionAfter) this.#position = batch.positionAfter(index);
-      this.#batch = undefined;
-      this.#fed = 0;
-    }
+    if (index === items.length) this.#endBatch(batch);
     return index - from;
+  }
+
+  #endBatch(batch: SourceBatch): void {
+    const hasPosition = this.#fed > 0 || batch.items.length === 0;
+    if (hasPosition && batch.positionAfter) this.#position = batch.positionAfter(this.#fed);
+    this.#batch = undefined;
+    this.#fed = 0;
+    this.#fedAt = this.#context.scheduler.now();
   }
 
   #decode(entry: Entry, raw: unknown, problem: string | undefined, number: number): void {

@@ -55,7 +55,7 @@ export class Subtask implements SubtaskWork, Worker {
       inputIsCaughtUp: () => this.#duty === 'work' && this.#input.isCaughtUp(),
     });
     this.#state = new SubtaskState(seat);
-    this.#meter = new Meter(host.time.stopwatch());
+    this.#meter = new Meter(host.time);
     this.#actor = createActor(subtaskMachine, { input: this }).start();
   }
 
@@ -186,6 +186,8 @@ export class Subtask implements SubtaskWork, Worker {
     if (this.#duty === 'rest') return NOTHING;
     if (this.#chain.runErrands()) return 0;
     if (this.#duty === 'drain' || this.#chain.isHolding()) return NOTHING;
+    // RxJS's `take` can end every branch while the source has more.
+    if (this.#outputsHaveEnded()) this.source?.giveUp();
     return this.#input.feed(
       this.#chain,
       Math.min(room, this.#meter.stepSize, this.#seat.host.deployment.maxCredit),
@@ -194,7 +196,11 @@ export class Subtask implements SubtaskWork, Worker {
 
   #dutyIsDone(): boolean {
     if (this.#duty === 'drain') return this.#chain.isDrained();
-    return this.#duty === 'finish' && this.#chain.outputs.every(({ ended }) => ended);
+    return this.#duty === 'finish' && this.#outputsHaveEnded();
+  }
+
+  #outputsHaveEnded(): boolean {
+    return this.#chain.outputs.every(({ ended }) => ended);
   }
 
   /** Everything up to the first `await` happens at the barrier. */

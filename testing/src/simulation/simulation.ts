@@ -1,4 +1,4 @@
-import { asyncScheduler, BehaviorSubject } from 'rxjs';
+import { BehaviorSubject } from 'rxjs';
 import {
   silentLogger,
   startCoordinator,
@@ -15,11 +15,13 @@ import { formatDuration } from '#core';
 import { Dice } from './dice.ts';
 import { Disk } from './disk.ts';
 import { Network } from './network.ts';
+import { RealWork } from './real-work.ts';
 import { VirtualScheduler } from './virtual-scheduler.ts';
 import { PROCESS, type Process, type World } from './world.ts';
 
 /** A subtask's turn takes 1 ms and a few records. Checkpoints are quicker, so that a short input sees many. */
 const STEP_MS = 0.2;
+const CHECKPOINT_SLOWING = 1.25;
 const MAX_NODES = 3;
 const MAX_PARALLELISM = 4;
 
@@ -32,7 +34,7 @@ export interface FaultBudget {
 
 export interface SimulationOptions extends Pick<
   JobOptions,
-  'parallelism' | 'container' | 'logger' | 'restart'
+  'parallelism' | 'container' | 'logger' | 'restart' | 'channels'
 > {
   readonly seed: number;
   readonly faults: FaultBudget;
@@ -56,6 +58,7 @@ export class Simulation implements World {
   readonly #odds: FaultBudget;
   readonly #network: Network;
   readonly #time = new Time(this.scheduler);
+  readonly #realWork = new RealWork();
   readonly #members$ = new BehaviorSubject<readonly Member[]>([]);
   readonly #nodes = new Map<string, { process: Process; node: Promise<JobNode> }>();
   /** Whatever has been started, to be closed at the end. */
@@ -107,8 +110,7 @@ export class Simulation implements World {
   }
 
   async #runUntil(isOver: () => boolean): Promise<void> {
-    const realTime = new Time(asyncScheduler);
-    do await realTime.breathe();
+    do await this.#realWork.settled();
     while (!isOver() && this.scheduler.runNext());
   }
 
@@ -183,26 +185,36 @@ export class Simulation implements World {
   #startCoordinator(): void {
     if (this.#outcome) return;
     const { dice } = this;
-    const { parallelism, restart, checkpointEveryMs, stopAtMs } = this.#options;
+    const { parallelism, restart, channels, checkpointEveryMs, stopAtMs } = this.#options;
     const process = this.#spawn();
     const handle = startCoordinator(this.#job, {
       ...this.#servicesOf(process),
       members$: this.#members$,
       parallelism: parallelism ?? dice.between(1, MAX_PARALLELISM),
-      checkpoints: { store: this.disk.storeOf(process), every: checkpointEveryMs ?? dice.pick([3, 8, 20]) },
-      restart: { delay: 20, ...restart },
-      channels: { credit: dice.pick([1, 2, 4]), timeout: '2s' },
+      checkpoints: { store: this.disk.storeOf(process), every: checkpointEveryMs ?? Infinity },
+      restart: { ...restart, delay: restart?.delay ?? 20 },
+      channels: { ...channels, timeout: channels?.timeout ?? '2s' },
     });
     const previous = this.#coordinator;
     this.#coordinator = { process, handle };
     this.#cleanups.push(() => handle.abandon());
     if (previous) this.#time.after(dice.between(1, 500), () => void previous.handle.abandon());
     if (this.scheduler.now() >= stopAtMs) handle.stop().catch(() => {});
+    if (checkpointEveryMs === undefined) this.#keepCheckpointing(handle).catch(() => {});
     const isCurrent = (): boolean => this.#coordinator?.handle === handle;
     handle.done.then(
       () => isCurrent() && (this.#outcome ??= { metrics: handle.metrics() }),
       (error) => isCurrent() && (this.#outcome ??= { error }),
     );
+  }
+
+  /** Often at first, for a short input, and ever more rarely, for a long run. */
+  async #keepCheckpointing(handle: Coordinator): Promise<void> {
+    const shortestMs = this.dice.pick([1, 4, 12]);
+    for (let taken = 0; ; taken++) {
+      await this.#time.sleep(shortestMs * CHECKPOINT_SLOWING ** taken);
+      await handle.checkpoint();
+    }
   }
 
   #killCoordinator(then: () => void): void {
