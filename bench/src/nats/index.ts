@@ -7,43 +7,70 @@ import {
   rate,
   ratio,
   recordsOf,
+  WORKLOAD_NAMES,
   type Measurement,
+  type Row,
+  type WorkloadName,
 } from '../harness/index.ts';
+import type { EchoJob } from './node.ts';
 import { nextReport, runningOn, withCluster } from './nodes.ts';
 import { Pinger } from './pinger.ts';
 
 const PINGS_PER_SECOND = 10_000;
+const PINGS_PER_SECOND_IN_A_FAULT = 500;
 const WARM_UP_MS = 2_000;
 const GIVE_UP_MS = 60_000;
 
+const FAULTS = [
+  ['a worker leaves', 'worker', 'SIGTERM'],
+  ['the coordinator leaves', 'coordinator', 'SIGTERM'],
+  ['a worker is killed', 'worker', 'SIGKILL'],
+  ['the coordinator is killed', 'coordinator', 'SIGKILL'],
+  ['the coordinator freezes, as when its machine is lost', 'coordinator', 'SIGSTOP'],
+] as const;
+
+type Roles = Record<'coordinator' | 'worker', ChildProcess>;
+
 export async function run({ quick }: { quick: boolean }): Promise<void> {
-  const records = recordsOf('tumbling', quick);
-  const runs = [await measureTumbling(records), await measureTumbling(records)];
-  const flink = bestOfFlink('tumbling', records);
-  for (const one of runs) checkTotals('tumbling over NATS', one, flink);
-  const best = Math.max(...runs.map(({ perSecond }) => perSecond));
-  printTable('Two node processes and a NATS server, with a checkpoint every second', [
-    {
-      workload: 'tumbling',
-      millrace: rate(best),
-      Flink: rate(flink.perSecond),
-      ratio: ratio(best, flink.perSecond),
-    },
-  ]);
+  const rates: Row[] = [];
+  for (const workload of WORKLOAD_NAMES) rates.push(await compare(workload, quick));
+  printTable('Two node processes and a NATS server, with a checkpoint every second', rates);
   printTable('Delay from natsSource through keyed state to natsSink, on two nodes', [
-    await measureDelay(quick ? 3 : 20),
+    await measureDelay(quick ? 2 : 10),
   ]);
-  printTable('The longest gap in the output when one of two nodes goes, with default settings', [
-    { 'the coordinator': 'leaves (SIGTERM)', 'gap (s)': await measureGap('SIGTERM') },
-    { 'the coordinator': 'is killed (SIGKILL)', 'gap (s)': await measureGap('SIGKILL') },
-    { 'the coordinator': 'freezes (SIGSTOP)', 'gap (s)': await measureGap('SIGSTOP') },
-  ]);
+  const outages: Row[] = [];
+  for (const [fault, role, signal] of FAULTS.filter(([, role]) => !quick || role === 'worker')) {
+    outages.push({ fault, signal, 'longest wait (s)': await measureOutage(role, signal) });
+  }
+  printTable(
+    'The longest that a record waits between two streams, on two nodes with default settings',
+    outages,
+  );
+}
+
+/** The better of two runs, as Flink's figure is. */
+async function compare(workload: WorkloadName, quick: boolean): Promise<Row> {
+  const records = recordsOf(workload, quick);
+  const flink = bestOfFlink(workload, records);
+  let best = 0;
+  for (let runs = quick ? 1 : 2; runs > 0; runs--) {
+    const ours = await measureRate(workload, records);
+    checkTotals(`${workload} over NATS`, ours, flink);
+    best = Math.max(best, ours.perSecond);
+  }
+  return {
+    workload,
+    records,
+    millrace: rate(best),
+    Flink: rate(flink.perSecond),
+    ratio: ratio(best, flink.perSecond),
+  };
 }
 
 /** From the first record read until the job has finished on every node. All processes share one clock. */
-export function measureTumbling(records: number): Promise<Measurement> {
+export function measureRate(workload: WorkloadName, records: number): Promise<Measurement> {
   return withCluster(async (start) => {
-    const nodes = await start(2, 'tumbling', String(records));
+    const nodes = await start(2, workload, String(records));
     const reports = await Promise.all(nodes.map((node) => nextReport(node, 'done')));
     if (reports.some(({ results }) => results === 0)) throw new Error('A node had no share of the work.');
     const sum = (field: 'results' | 'checksum'): number =>
@@ -54,16 +81,13 @@ export function measureTumbling(records: number): Promise<Measurement> {
   });
 }
 
-export function measureDelay(seconds: number): Promise<Record<string, number>> {
-  return withEcho(async (pinger) => {
+export function measureDelay(seconds: number): Promise<Row> {
+  return withEcho('plain', async (pinger) => {
     const from = performance.now() + WARM_UP_MS;
     await pinger.send(PINGS_PER_SECOND, () => performance.now() > from + seconds * 1000);
-    await sleep(500);
-    if (pinger.answers.length !== pinger.sent) {
-      throw new Error(`${pinger.sent} pings got ${pinger.answers.length} answers.`);
-    }
+    const answers = await pinger.allAnswers(GIVE_UP_MS);
     const delays = Float64Array.from(
-      pinger.answers.filter(({ at }) => at > from),
+      answers.filter(({ sentAt }) => sentAt > from),
       ({ delayMs }) => delayMs,
     ).sort();
     const quantile = (share: number): number => delays[Math.floor(share * delays.length)]!;
@@ -75,33 +99,32 @@ export function measureDelay(seconds: number): Promise<Record<string, number>> {
   });
 }
 
-export function measureGap(signal: NodeJS.Signals): Promise<number> {
-  return withEcho(async (pinger, coordinator, worker) => {
-    const deadline = performance.now() + GIVE_UP_MS;
-    let recovered = false;
-    const sending = pinger.send(500, () => recovered || performance.now() > deadline);
-    await sleep(500);
-    coordinator.kill(signal);
-    await Promise.race([runningOn(worker, 1), sending]);
-    const resumedBy = performance.now();
-    await sleep(500);
-    recovered = true;
+/** In seconds. It includes the wait for a checkpoint, which a record has without any fault too. */
+export function measureOutage(role: keyof Roles, signal: NodeJS.Signals): Promise<number> {
+  return withEcho('durable', async (pinger, roles) => {
+    let end = performance.now() + GIVE_UP_MS;
+    const sending = pinger.send(PINGS_PER_SECOND_IN_A_FAULT, () => performance.now() > end);
+    await sleep(1_500);
+    roles[role].kill(signal);
+    await Promise.race([runningOn(role === 'worker' ? roles.coordinator : roles.worker, 1), sending]);
+    end = performance.now() + 200;
     await sending;
-    const times = pinger.answers.map(({ at }) => at);
-    if (!(times.at(-1)! > resumedBy)) throw new Error(`The output did not resume after ${signal}.`);
-    return times.reduce((longest, at, index) => Math.max(longest, at - (times[index - 1] ?? at)), 0) / 1000;
+    const answers = await pinger.allAnswers(GIVE_UP_MS);
+    return answers.reduce((longest, { delayMs }) => Math.max(longest, delayMs), 0) / 1000;
   });
 }
 
-function withEcho<T>(
-  use: (pinger: Pinger, coordinator: ChildProcess, worker: ChildProcess) => Promise<T>,
-): Promise<T> {
+function withEcho<T>(job: EchoJob, use: (pinger: Pinger, roles: Roles) => Promise<T>): Promise<T> {
   return withCluster(async (start, url) => {
-    const [coordinator] = await start(1, 'echo');
-    await runningOn(coordinator!, 1);
-    const [worker] = await start(1, 'echo');
-    await runningOn(worker!, 2);
     const pinger = await Pinger.connect(url);
-    return use(pinger, coordinator!, worker!).finally(() => pinger.close());
+    try {
+      if (job === 'durable') await pinger.addStreams();
+      const nodes = await start(2, job);
+      const [report] = await Promise.all(nodes.map((node) => runningOn(node, 2)));
+      const [coordinator, worker] = report!.coordinates ? nodes : nodes.toReversed();
+      return await use(pinger, { coordinator: coordinator!, worker: worker! });
+    } finally {
+      await pinger.close();
+    }
   });
 }

@@ -1,8 +1,8 @@
-// One node process of the benchmarks. It takes the server's URL, the name of a job below, and a count of records.
+// One node process of the benchmarks. It takes the server's URL, the name of a workload or an echo job, and a count of records.
 import { keyBy, processingTime, processKeyed } from 'millrace';
 import { callbackSink, defineJob, iterableSource, type Job } from 'millrace/actors';
-import { joinCluster, natsSink, natsSource } from 'millrace/nats';
-import { eventIterable } from '../harness/events.ts';
+import { jetStreamSink, jetStreamSource, joinCluster, natsSink, natsSource } from 'millrace/nats';
+import { eventIterable, type WorkloadName } from '../harness/events.ts';
 import { workloads } from '../harness/workloads.ts';
 
 export interface Ping {
@@ -10,9 +10,12 @@ export interface Ping {
   readonly sentAt: number;
 }
 
+/** Answers each ping: through core NATS, or exactly once from one stream to another. */
+export type EchoJob = 'plain' | 'durable';
+
 export type NodeReport =
   | { readonly kind: 'loaded' }
-  | { readonly kind: 'running'; readonly nodes: number }
+  | { readonly kind: 'running'; readonly nodes: number; readonly coordinates: boolean }
   | {
       readonly kind: 'done';
       readonly results: number;
@@ -21,13 +24,13 @@ export type NodeReport =
       readonly lastAt: number;
     };
 
-const [servers, name, records] = process.argv.slice(2) as [string, 'tumbling' | 'echo', string];
+const [servers, name, records] = process.argv.slice(2) as [string, WorkloadName | EchoJob, string];
 const totals = { results: 0, checksum: 0, firstAt: Infinity };
 const now = (): number => Number(process.hrtime.bigint()) / 1e6;
 const report = (message: NodeReport): Promise<unknown> => new Promise((sent) => process.send!(message, sent));
 
-const jobs: Record<typeof name, Job> = {
-  tumbling: defineJob('tumbling', ({ source, sink }) => {
+function workloadJob(workload: WorkloadName): Job {
+  return defineJob(workload, ({ source, sink }) => {
     const events = iterableSource(() => {
       totals.firstAt = Math.min(totals.firstAt, now());
       return eventIterable(Number(records));
@@ -36,10 +39,15 @@ const jobs: Record<typeof name, Job> = {
       totals.results++;
       totals.checksum += sum;
     });
-    sink(workloads.tumbling(source(events)), count);
-  }),
-  echo: defineJob('echo', ({ source, sink }) => {
-    const answers = source(natsSource<Ping>({ subject: 'ping' })).pipe(
+    sink(workloads[workload](source(events)), count);
+  });
+}
+
+function echoJob(kind: EchoJob): Job {
+  return defineJob(kind, ({ source, sink }) => {
+    const pings =
+      kind === 'plain' ? natsSource<Ping>({ subject: 'ping' }) : jetStreamSource<Ping>({ stream: 'PING' });
+    const answers = source(pings).pipe(
       processingTime(),
       keyBy((ping) => ping.key),
       processKeyed({
@@ -47,23 +55,27 @@ const jobs: Record<typeof name, Job> = {
         onRecord: (ping, { state }) => [{ ...ping, count: ++state.count }],
       }),
     );
-    sink(answers, natsSink({ subject: 'pong' }));
-  }),
-};
+    sink(
+      answers,
+      kind === 'plain' ? natsSink({ subject: 'pong' }) : jetStreamSink({ stream: 'PONG', subject: 'pong' }),
+    );
+  });
+}
 
 // Nodes join at the same moment, so that the job starts on all of them and nothing is replayed.
 const go = new Promise((resolve) => process.once('message', resolve));
 await report({ kind: 'loaded' });
 await go;
-const node = joinCluster(jobs[name], {
+const node = joinCluster(name === 'plain' || name === 'durable' ? echoJob(name) : workloadJob(name), {
   servers,
-  checkpoints: name === 'tumbling' ? { every: '1s' } : undefined,
 });
 process.once('SIGTERM', () => void node.leave());
 process.once('disconnect', () => process.exit());
-node.metrics$.subscribe(
-  ({ status, nodes }) => status === 'running' && void report({ kind: 'running', nodes: nodes.length }),
-);
+node.metrics$.subscribe(({ status, nodes }) => {
+  // The coordinator lists itself first.
+  if (status === 'running')
+    void report({ kind: 'running', nodes: nodes.length, coordinates: nodes[0] === node.node });
+});
 await node.done;
 await report({ kind: 'done', ...totals, lastAt: now() });
 process.exit();

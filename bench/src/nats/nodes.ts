@@ -46,6 +46,9 @@ export async function withCluster<T>(use: (start: StartNodes, url: string) => Pr
   }
 }
 
-export async function runningOn(observer: ChildProcess, count: number): Promise<void> {
-  while ((await nextReport(observer, 'running')).nodes !== count);
+export async function runningOn(observer: ChildProcess, count: number): Promise<Report<'running'>> {
+  for (;;) {
+    const report = await nextReport(observer, 'running');
+    if (report.nodes === count) return report;
+  }
 }
