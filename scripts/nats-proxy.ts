@@ -24,6 +24,10 @@ export class Proxy {
     return `nats://127.0.0.1:${(this.listener.address() as AddressInfo).port}`;
   }
 
+  get isInUse(): boolean {
+    return this.sockets.size > 0;
+  }
+
   /** Swallows everything and closes nothing, as a failed network does. */
   cut(): void {
     this.isCut = true;
@@ -37,7 +41,7 @@ export class Proxy {
 
   async close(): Promise<void> {
     this.reset();
-    await once(this.listener.close(), 'close');
+    if (this.listener.listening) await once(this.listener.close(), 'close');
   }
 
   private accept(client: Socket): void {

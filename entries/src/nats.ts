@@ -14,6 +14,7 @@ export {
   type NatsSourceOptions,
   type NatsTransportOptions,
 } from '#transports/nats';
+export type { ClusterOptions } from './nats/cluster-options.ts';
 export { clusterStatus } from './nats/cluster-status.ts';
 export { jetStreamStore, type JetStreamStoreOptions } from './nats/jetstream-store.ts';
-export { joinCluster, type ClusterOptions } from './nats/join-cluster.ts';
+export { joinCluster } from './nats/join-cluster.ts';

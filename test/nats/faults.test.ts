@@ -46,6 +46,13 @@ describe('the output is exactly that of an embedded run', () => {
     await faults.terminate(scene, coordinator);
   });
 
+  exactly('when processes with worker threads are killed and leave', 1, async (scene) => {
+    const { coordinator } = await scene.addNodes(2, { workers: 2 });
+    const { coordinator: survivor } = await faults.kill(scene, coordinator);
+    await scene.addNodes(1);
+    await faults.terminate(scene, survivor);
+  });
+
   exactly('when the server restarts', 1, async (scene) => {
     await scene.addNodes(2);
     await faults.restartServer(scene);

@@ -10,7 +10,8 @@ import {
 } from 'millrace/nats';
 import { type Observable } from 'rxjs';
 import { expect, onTestFinished, vi } from 'vitest';
-import { PATIENCE, recordingLogger, sharedServer } from '../../transports/src/nats/server.support.ts';
+import { decodeFrame } from '../../actors/src/wire/frame-codec.ts';
+import { Admin, PATIENCE, recordingLogger, sharedServer } from '../../transports/src/nats/server.support.ts';
 
 /** A server for the test file that imports this one. */
 export const nats = sharedServer();
@@ -31,6 +32,21 @@ export function runningOn(observer: ClusterHandle, ...nodes: ClusterHandle[]): P
     const { status, nodes: working } = observer.metrics();
     expect([status, working.toSorted()]).toEqual(['running', nodes.map(({ node }) => node).sort()]);
   }, PATIENCE);
+}
+
+/** A connection that can lose one frame between nodes, without a disconnect to give that away. */
+export async function lossyConnection() {
+  const admin = await Admin.connect(nats.server.url);
+  onTestFinished(() => admin.close());
+  const { connection } = admin.js;
+  const publish = connection.publish.bind(connection);
+  let doomed: string | undefined;
+  connection.publish = (subject, payload, options) => {
+    const isDoomed = subject.includes('.node.') && decodeFrame(payload as Uint8Array).message.type === doomed;
+    if (isDoomed) doomed = undefined;
+    else publish(subject, payload, options);
+  };
+  return { connection, dropNext: (type: string) => void (doomed = type) };
 }
 
 export const byValue = (numbers: Observable<number>): DataStream<number, number> =>

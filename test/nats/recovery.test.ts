@@ -1,7 +1,9 @@
+import { callbackSink, defineJob } from 'millrace/actors';
+import { jetStreamSource } from 'millrace/nats';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { Proxy } from '../../scripts/nats-proxy.ts';
 import { PATIENCE, range } from '../../transports/src/nats/server.support.ts';
-import { ascending, join, nats, newPipe, runningOn } from './in-process.support.ts';
+import { ascending, join, lossyConnection, nats, newPipe, runningOn } from './in-process.support.ts';
 
 test('the count of failures carries over to the next coordinator, and a mended job carries on', async () => {
   const { job, feed, read } = await newPipe();
@@ -43,18 +45,87 @@ test("malformed messages on the job's subjects are reported, and change nothing"
   expect(node.log).toContainEqual(expect.stringMatching(/malformed(?!.*heartbeats)/));
 });
 
-test('a malformed message in place of the lease stops the job, which carries on once it is deleted', async () => {
+test("strays on the lease's subject are passed over, while the job runs and while it rests", async () => {
   const { name, job, feed, read } = await newPipe();
   const copy = job((number) => number);
+  const stray = () => nats.admin.js.client.publish(`millrace.${name}.lease`, '{"format":1,"epoch":0}');
   const node = join(copy);
   await feed(range(10));
   await read(10);
-  const { seq, stream } = await nats.admin.js.client.publish(`millrace.${name}.lease`, 'oops');
-  await expect(node.done).rejects.toThrow(`${stream} holds a malformed message at sequence ${seq}`);
+  await stray();
+  await node.leave();
+  expect(node.log).toContainEqual(expect.stringContaining(`malformed message on millrace.${name}.lease`));
+  const { stream, seq } = await stray().then(stray);
   await nats.admin.js.manager.streams.deleteMessage(stream, seq);
   join(copy);
   await feed(range(10, 10));
   expect(ascending(await read(20))).toEqual(range(20));
+});
+
+test('strays that push the last checkpoint out are an error, and never a new start', async () => {
+  const { name, job } = await newPipe();
+  const node = join(job((number) => number));
+  await node.checkpoint();
+  await node.leave();
+  await nats.admin.publish(`millrace.${name}.lease`, range(256));
+  await expect(join(job((number) => number)).done).rejects.toThrow("pushed the job's last checkpoint out");
+});
+
+test.each(['batch', 'grant'])(
+  'a last %s that is lost, with no gap to show for it, is recovered',
+  async (type) => {
+    const { job, feed, read } = await newPipe();
+    const { connection, dropNext } = await lossyConnection();
+    const options = { connection, checkpoints: { every: '1h' }, channels: { credit: 1 } };
+    const [a, b] = [
+      join(
+        job((number) => number),
+        options,
+      ),
+      join(
+        job((number) => number),
+        options,
+      ),
+    ];
+    await runningOn(a, a, b);
+    const { attempt } = a.metrics();
+    dropNext(type);
+    await feed(range(20));
+    await vi.waitFor(() => expect(a.metrics().attempt).toBeGreaterThan(attempt), PATIENCE);
+    expect(a.metrics().lastFailure?.message).toContain('was lost on the way');
+    await vi.waitFor(async () => {
+      await a.checkpoint();
+      expect(ascending(await read(0))).toEqual(range(20));
+    }, PATIENCE);
+  },
+);
+
+test('a callback that a takeover repeats gets the same commit id, and the loss shows in the metrics', async () => {
+  const { name, input, feed } = await newPipe();
+  const calls: unknown[] = [];
+  let release!: () => void;
+  const hung = new Promise<void>((resolve) => (release = resolve));
+  const notify = (_: number, commit: unknown) => (calls.push(commit) === 1 ? hung : undefined);
+  const job = defineJob(name, ({ source, sink }) =>
+    sink(
+      source(jetStreamSource<number>({ stream: input })),
+      callbackSink(notify, { delivery: 'afterCheckpoint' }),
+    ),
+  );
+  const proxy = await Proxy.to(nats.server.port);
+  onTestFinished(() => proxy.close());
+  const first = join(job, { servers: proxy.url });
+  await feed([7]);
+  await vi.waitFor(() => expect(calls).toHaveLength(1), PATIENCE);
+  await proxy.close();
+  const second = join(job);
+  await vi.waitFor(
+    () => expect(calls).toEqual([{ commitId: expect.any(String), index: 0 }, calls[0]]),
+    PATIENCE,
+  );
+  await runningOn(second, second);
+  expect(second.metrics()).toMatchObject({ restarts: 1, lastFailure: { node: first.node } });
+  release();
 });
 
 test('input that retention has deleted ends the job with a clear message', async () => {

@@ -20,6 +20,8 @@ const HEARD_MS = 1_000;
 
 export interface NodeProcess {
   readonly name: string;
+  /** To the cluster, each of its threads is a node. */
+  readonly workers: number;
   readonly command: Command;
   readonly proxy: Proxy | undefined;
 }
@@ -31,7 +33,7 @@ export class Scene {
   private readonly started: NodeProcess[] = [];
   private readonly heard = new Map<string, Announcement & { at: number }>();
   private feeding: Promise<void> | undefined;
-  private isFeeding = true;
+  private readonly endOfInput = new AbortController();
 
   private constructor(servers: NatsServer[], admin: Admin) {
     this.servers = servers;
@@ -39,7 +41,7 @@ export class Scene {
     admin.js.connection.subscribe('millrace.tally.nodes', {
       callback: (_, { data }) => {
         const announcement = decodeAnnouncement(data);
-        if (announcement) this.heard.set(announcement.name, { ...announcement, at: performance.now() });
+        if (announcement) this.heard.set(announcement.id, { ...announcement, at: performance.now() });
       },
     });
   }
@@ -73,7 +75,12 @@ export class Scene {
     return this.started.filter(({ command }) => command.isRunning);
   }
 
-  async addNode({ viaProxy = false, lease = '2s', flags = [] as string[] } = {}): Promise<NodeProcess> {
+  async addNode({
+    viaProxy = false,
+    lease = '2s',
+    workers = 1,
+    flags = [] as string[],
+  } = {}): Promise<NodeProcess> {
     const name = `node${this.started.length + 1}`;
     const proxy = viaProxy ? await Proxy.to(this.servers[0]!.port) : undefined;
     const nats = proxy?.url ?? this.admin.servers;
@@ -87,9 +94,10 @@ export class Scene {
       '--lease',
       lease,
       ...FLAGS,
+      ...(workers > 1 ? ['--workers', String(workers)] : []),
       ...flags,
     ]);
-    this.started.push({ name, command, proxy });
+    this.started.push({ name, workers, command, proxy });
     return this.started.at(-1)!;
   }
 
@@ -101,12 +109,13 @@ export class Scene {
 
   /** Waits until exactly these nodes run the job, under one coordinator, and output is being committed. */
   async working(nodes = this.nodes): Promise<Roles> {
-    const names = nodes.map(({ name }) => name).sort();
+    const names = nodes.flatMap(({ name, workers }) => Array<string>(workers).fill(name)).sort();
     const findCoordinator = (): NodeProcess | undefined => {
-      const claims = nodes.filter(({ name }) => this.lastWordOf(name)?.job !== undefined);
-      const job = claims.length === 1 ? this.lastWordOf(claims[0]!.name)?.job : undefined;
+      const claims = this.lastWords().filter(({ name, job }) => job !== undefined && names.includes(name));
+      const { name: claimant, job } = claims.length === 1 ? claims[0]! : {};
       const working = job?.nodes.map((id) => id.split('-')[0]!).sort();
-      return job?.status === 'running' && working?.join() === names.join() ? claims[0] : undefined;
+      const isSettled = job?.status === 'running' && working?.join() === names.join();
+      return isSettled ? nodes.find(({ name }) => name === claimant) : undefined;
     };
     const coordinator = await this.until(`${names.join(', ')} to work`, nodes, async () => {
       const before = findCoordinator() && (await this.admin.lastSequence('OUT'));
@@ -142,9 +151,8 @@ export class Scene {
     );
   }
 
-  private lastWordOf(name: string): Announcement | undefined {
-    const word = this.heard.get(name);
-    return word !== undefined && performance.now() - word.at < HEARD_MS ? word : undefined;
+  private lastWords(): Announcement[] {
+    return [...this.heard.values()].filter(({ at }) => performance.now() - at < HEARD_MS);
   }
 
   private async until<T>(
@@ -161,8 +169,8 @@ export class Scene {
     throw new Error(`Gave up waiting for ${what}.`);
   }
 
-  private async feed(): Promise<void> {
-    for (let index = 0; this.isFeeding; await sleep(TICK_MS)) {
+  async feed(): Promise<void> {
+    for (let index = 0; !this.endOfInput.signal.aborted; await sleep(TICK_MS)) {
       await Promise.allSettled(
         Array.from({ length: READINGS_PER_TICK }, () => this.publish(readingAt(index++))),
       );
@@ -170,11 +178,11 @@ export class Scene {
   }
 
   private async stopFeeding(): Promise<void> {
-    this.isFeeding = false;
+    this.endOfInput.abort();
     await this.feeding;
   }
 
-  private async close(): Promise<void> {
+  async close(): Promise<void> {
     await Promise.all(this.started.map(({ command }) => command.kill()));
     await Promise.all(this.started.map(async ({ proxy }) => proxy?.close()));
     await this.admin.close();

@@ -1,8 +1,11 @@
-import { defineJob, iterableSource, runJob } from 'millrace/actors';
+import { existsSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { defineJob, iterableSource, memoryStore, runJob } from 'millrace/actors';
 import {
   jetStreamSink,
   jetStreamSource,
   jetStreamStore,
+  joinCluster,
   natsSink,
   natsSource,
   natsTransport,
@@ -23,6 +26,62 @@ test('a job with a local file refuses to start', async () => {
     sink(source(iterableSource(() => [1])), fileSink('out.jsonl')),
   );
   await expect(join(job).done).rejects.toThrow(/out\.jsonl.*only one machine.*shared: true/);
+});
+
+test('a file that is declared shared is carried on by the next coordinator', async () => {
+  const { name, input, feed } = await newPipe();
+  const folder = mkdtempSync(`${tmpdir()}/millrace-shared-`);
+  onTestFinished(() => rmSync(folder, { recursive: true }));
+  const job = defineJob(name, ({ source, sink }) =>
+    sink(source(jetStreamSource({ stream: input })), fileSink(`${folder}/out.jsonl`, { shared: true })),
+  );
+  for (const count of [1, 2]) {
+    const node = join(job);
+    await feed([count]);
+    const expected = `${range(count, 1).join('\n')}\n`;
+    await vi.waitFor(() => expect(readFileSync(`${folder}/out.jsonl`, 'utf8')).toBe(expected), PATIENCE);
+    await node.cancel();
+  }
+  rmSync(`${folder}/out.jsonl`);
+  await expect(join(job).done).rejects.toThrow('out.jsonl');
+  expect(existsSync(`${folder}/out.jsonl`)).toBe(false);
+});
+
+test('a cluster takes its settings from a jetStreamStore, and refuses any other store', async () => {
+  const { job, feed, read } = await newPipe();
+  const copy = job((number) => number);
+  expect(() => join(copy, { checkpoints: { store: memoryStore() } })).toThrow('Leave checkpoints.store out');
+  const store = jetStreamStore({ servers: nats.server.url, nodeName: 'lent' });
+  const node = join(copy, { servers: undefined, transport: natsTransport(), checkpoints: { store } });
+  await feed(range(3));
+  expect(ascending(await read(3))).toEqual(range(3));
+  expect(node.node).toMatch(/^lent-/);
+});
+
+test('a mistaken option throws at once, and shows no secret', () => {
+  const job = defineJob('options', () => {});
+  const url = 'nats://user:s3cret@127.0.0.1';
+  const mistakes: [() => unknown, string][] = [
+    [
+      () => jetStreamSource({ stream: 'A', subject: 'a' } as never),
+      'no option "subject". It takes stream, subjects',
+    ],
+    [() => jetStreamSource({ stream: 'A', invalid: 'ignore' as never }), 'invalid is "ignore"'],
+    [() => jetStreamSink({ stream: 'A', subject: 'a', encode: 'json' as never }), 'encode is "json"'],
+    [() => natsSource({ subject: 'a', pass: 's3cret' } as never), 'no option "pass"'],
+    [() => natsSink({ subject: 'a', servers: 4222 as never }), 'servers must be a URL'],
+    [() => natsTransport(nats.admin.js.connection as never), '{ connection }'],
+    [() => jetStreamStore(url as never), 'give an object of options'],
+    [() => joinCluster(job, { connection: Promise.resolve() as never }), 'await connect()'],
+    [() => joinCluster(job, { connection: url as never }), 'For a URL, use servers'],
+    [() => joinCluster(job, { servers: url, parallelism: 0 }), 'The parallelism is 0'],
+    [() => joinCluster(job, { servers: url, lease: '1ms' }), 'at least 1000 ms'],
+    [() => joinCluster({ default: job } as never), 'is no job'],
+  ];
+  for (const [call, message] of mistakes) {
+    expect(call).toThrow(message);
+    expect(call).not.toThrow('s3cret');
+  }
 });
 
 test('the permissions that the manual lists are enough, and a missing one is named', async () => {

@@ -18,7 +18,7 @@ export function readingAt(index: number): Reading {
 /** Each reading gives a running total, and each second a sum, so any loss or repeat shows in the output. */
 export function tally(
   readings: Observable<Reading>,
-  onReading = (_: Reading): void => {},
+  onReading?: (reading: Reading) => void,
 ): DataStream<string, string> {
   const keyed = readings.pipe(
     eventTime((reading) => reading.time, { maxOutOfOrderness: 200 }),
@@ -28,7 +28,7 @@ export function tally(
     processKeyed({
       state: () => ({ count: 0, total: 0 }),
       onRecord(reading, { state }) {
-        onReading(reading);
+        onReading?.(reading);
         state.total += reading.value;
         return [`${reading.key} #${++state.count} ${state.total}`];
       },

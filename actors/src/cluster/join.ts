@@ -5,9 +5,10 @@ import type { JobDescription, JobNode, JobOutcome } from '../hosting.ts';
 import { consoleLogger, describeJob, emptyMetrics, startCoordinator, startNode, type Job } from '../index.ts';
 import type { CheckpointInfo, JobMetrics, JobStatus } from '../metrics.ts';
 import type { JobOptions } from '../options.ts';
+import { settle } from '../settings.ts';
 import type { Broker } from './broker.ts';
 import { Membership } from './membership.ts';
-import { Participant } from './participant.ts';
+import { Participant, type Succession } from './participant.ts';
 import { pause } from './pause.ts';
 import { ClusterError } from './record.ts';
 import type { StartCoordinator } from './term.ts';
@@ -57,6 +58,8 @@ export class ClusterNode implements ClusterHandle {
   private asked = 0;
 
   constructor(job: Job, options: JoinOptions) {
+    // Bad options throw at once, and not only on the day that this node first coordinates.
+    settle(options.job);
     this.job = job;
     this.options = options;
     this.node = options.id;
@@ -139,7 +142,7 @@ export class ClusterNode implements ClusterHandle {
     const self = { id, name, version, release: fingerprint, state: 'ready', fresh: options.fresh } as const;
     const membership = new Membership({ gossip, self, leaseMs, scheduler, logger });
     try {
-      const start = (fresh: boolean): StartCoordinator => this.coordinatorOf(broker, fresh);
+      const start = (succession: Succession): StartCoordinator => this.coordinatorOf(broker, succession);
       const participant = new Participant({
         broker,
         membership,
@@ -155,7 +158,7 @@ export class ClusterNode implements ClusterHandle {
     }
   }
 
-  private coordinatorOf({ transport, services }: OpenBroker, fresh: boolean): StartCoordinator {
+  private coordinatorOf({ transport, services }: OpenBroker, { fresh, lost }: Succession): StartCoordinator {
     const { job: options } = this.options;
     return (store, members$) => {
       const checkpoints = { ...options.checkpoints, store };
@@ -167,7 +170,9 @@ export class ClusterNode implements ClusterHandle {
         services,
         members$,
       });
-      coordinator.metrics$.subscribe((metrics) => this.report(metrics));
+      coordinator.metrics$.subscribe((metrics) =>
+        this.report(lost === undefined ? metrics : afterLoss(metrics, lost)),
+      );
       return coordinator;
     };
   }
@@ -183,6 +188,13 @@ export class ClusterNode implements ClusterHandle {
     this.latest$.complete();
     if (outcome.status === 'failed') throw outcome.error;
   }
+}
+
+/** A coordinator that was lost could not report that, so its successor does. */
+function afterLoss(metrics: JobMetrics, node: string): JobMetrics {
+  const message = `The coordinator, node ${node}, was lost, and another node took over.`;
+  const loss = { message, time: metrics.startedAt, attempt: Math.max(0, metrics.attempt - 1), node };
+  return { ...metrics, restarts: metrics.restarts + 1, lastFailure: metrics.lastFailure ?? loss };
 }
 
 function refuseLocal({ name, local: [first] }: JobDescription): void {

@@ -17,6 +17,13 @@ const LEAVE_SECONDS = 60;
 const CUT_OFF_LEAVE_SECONDS = 5;
 const MAX_FAILURE_LENGTH = 4_000;
 
+/** How a node comes to coordinate. */
+export interface Succession {
+  readonly fresh: boolean;
+  /** The node that it takes the lease from, unless that was given up. */
+  readonly lost: string | undefined;
+}
+
 export interface ParticipantOptions {
   readonly broker: Broker;
   readonly membership: Membership;
@@ -24,7 +31,7 @@ export interface ParticipantOptions {
   readonly logger: Logger;
   /** Aborted when this node has ended, or is to halt at once. The broker's retries must then give up. */
   readonly halt: AbortController;
-  startCoordinator(fresh: boolean): StartCoordinator;
+  startCoordinator(succession: Succession): StartCoordinator;
 }
 
 /** A node's part in the cluster. It keeps comparing the register and the membership with what it should do. */
@@ -171,7 +178,8 @@ export class Participant {
       name: `the checkpoints of ${broker.register.name}`,
       open: async () => lease.store(broker.blobs),
     };
-    const start = this.options.startCoordinator(fresh);
+    const { holder } = reading.record;
+    const start = this.options.startCoordinator({ fresh, lost: holder === id ? undefined : holder });
     this.term = new Term(lease, store, this.colleagues(), start, () => this.onNews());
     this.membership.announce({ fresh: false });
     this.alarm.ring();

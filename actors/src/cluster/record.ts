@@ -50,7 +50,7 @@ export async function readRecord(register: Register): Promise<Reading> {
   if (record?.format === FORMAT && isRecord(record)) return { revision, record };
   throw new ClusterError(
     `${register.name} holds a malformed message at sequence ${revision}, where the job keeps its last ` +
-      'checkpoint. Only the job may publish there. Delete that message to bring back the one before it.',
+      'checkpoint. Restore the stream from a backup, or delete it to start the job anew.',
   );
 }
 

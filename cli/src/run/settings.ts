@@ -11,7 +11,7 @@ the last checkpoint. Ctrl-C or SIGTERM stops it with a checkpoint.
   --parallelism N       subtasks in each keyed stage (default: one for each worker or node)
   --workers N           run the subtasks on N threads
   --checkpoints DIR     keep checkpoints in this folder, to survive a crash or a stop
-  --checkpoint-every D  how often to take one, such as 500ms or 1m (default 10s)
+  --checkpoint-every D  how often to take one, such as 500ms or 1m (default 10s; 1s with --nats)
   --fresh               start anew: ignore the checkpoint, and replace the output files
   --drop-state ID,...   throw away the saved state of operators that the job no longer has
   --restarts N          restarts without progress before the job gives up (default 3)

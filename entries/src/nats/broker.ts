@@ -1,13 +1,15 @@
 import { randomBytes } from 'node:crypto';
 import { hostname } from 'node:os';
 import type { Broker } from '#actors/cluster';
-import { describe, toMillis, type Duration } from '#core';
+import { checkDuration, describe, type Duration, type Logger } from '#core';
 import { JetStreamBlobs, JetStreamRegister, NatsGossip, openJetStream, type Session } from '#transports/nats';
 
 const DEFAULT_LEASE_MS = 10_000;
-const MIN_LEASE_MS = 500;
+const MIN_LEASE_MS = 1_000;
 const MAX_REPLICAS = 5;
 const MAX_NAME_LENGTH = 200;
+
+export const DURABILITY_OPTIONS = ['replicas', 'lease', 'nodeName'];
 
 /** How a job keeps its lease and its checkpoints in JetStream. */
 export interface DurabilityOptions {
@@ -32,10 +34,7 @@ export function newIdentity(caller: string, { replicas, lease, nodeName }: Durab
       `${caller}: replicas must be from 1 to ${MAX_REPLICAS}, but is ${describe(replicas)}.`,
     );
   }
-  const leaseMs = toMillis(lease ?? DEFAULT_LEASE_MS);
-  if (!(leaseMs >= MIN_LEASE_MS)) {
-    throw new RangeError(`${caller}: lease must be at least ${MIN_LEASE_MS} ms, but is ${describe(lease)}.`);
-  }
+  const leaseMs = checkDuration(caller, 'lease', lease ?? DEFAULT_LEASE_MS, MIN_LEASE_MS);
   const name = (nodeName ?? hostname()).slice(0, MAX_NAME_LENGTH);
   const id = `${name.replace(/[^A-Za-z0-9]+/g, '-').slice(0, 40)}-${randomBytes(5).toString('hex')}`;
   return { id, name: nodeName === undefined ? `${name} (pid ${process.pid})` : name, leaseMs };
@@ -53,9 +52,9 @@ export async function openBroker(
   { bulk, control }: BrokerSessions,
   job: string,
   { replicas }: DurabilityOptions,
-  signal?: AbortSignal,
+  { signal, logger }: { readonly signal?: AbortSignal; readonly logger: Logger },
 ): Promise<Broker> {
-  const register = new JetStreamRegister(await openJetStream(control.connection), job, signal);
+  const register = new JetStreamRegister(await openJetStream(control.connection), job, { signal, logger });
   const blobs = new JetStreamBlobs(await openJetStream(bulk.connection), job, 'checkpoints', signal);
   await register.create(replicas);
   await blobs.create(replicas);

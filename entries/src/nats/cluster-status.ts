@@ -1,6 +1,7 @@
 import { asyncScheduler } from 'rxjs';
 import { surveyCluster, type ClusterStatus } from '#actors/cluster';
 import {
+  checkNatsOptions,
   JetStreamRegister,
   NatsGossip,
   openJetStream,
@@ -16,6 +17,9 @@ export async function clusterStatus(
   job: string,
   options: NatsOptions = {},
 ): Promise<ClusterStatus | undefined> {
+  if (typeof job !== 'string')
+    throw new TypeError("clusterStatus: give the job's name, as defineJob has it.");
+  checkNatsOptions('clusterStatus', options, []);
   const session = await openSession(options, 'millrace status');
   try {
     const register = new JetStreamRegister(await openJetStream(session.connection), job);

@@ -1,7 +1,7 @@
 import { openSoloStore } from '#actors/cluster';
 import type { CheckpointStore } from '#core';
-import { SETTINGS, withSession, type NatsOptions } from '#transports/nats';
-import { newIdentity, openBroker, type DurabilityOptions } from './broker.ts';
+import { checkNatsOptions, SETTINGS, withSession, type NatsOptions } from '#transports/nats';
+import { DURABILITY_OPTIONS, newIdentity, openBroker, type DurabilityOptions } from './broker.ts';
 
 export interface JetStreamStoreOptions extends NatsOptions, DurabilityOptions {}
 
@@ -13,13 +13,16 @@ export interface JetStreamStoreOptions extends NatsOptions, DurabilityOptions {}
  * runJob(job, { checkpoints: { store: jetStreamStore({ servers }), every: '10s' } });
  */
 export function jetStreamStore(options: JetStreamStoreOptions = {}): CheckpointStore {
+  checkNatsOptions('jetStreamStore', options, DURABILITY_OPTIONS);
   newIdentity('jetStreamStore', options);
   const store: CheckpointStore & { [SETTINGS]: NatsOptions } = {
     [SETTINGS]: options,
     name: 'the checkpoints in JetStream',
     open: (context) =>
       withSession(options, context, async (session) => {
-        const broker = await openBroker({ bulk: session, control: session }, context.job, options);
+        const broker = await openBroker({ bulk: session, control: session }, context.job, options, {
+          logger: context.logger,
+        });
         const open = await openSoloStore(broker, newIdentity('jetStreamStore', options), context);
         return { ...open, close: () => open.close().finally(() => session.close()) };
       }),

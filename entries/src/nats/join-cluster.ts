@@ -1,4 +1,4 @@
-import type { CheckpointOptions, Job, JobOptions } from '#actors';
+import { checkJob, type Job } from '#actors';
 import { ClusterNode, type ClusterHandle, type OpenBroker } from '#actors/cluster';
 import type { Logger } from '#core';
 import {
@@ -6,15 +6,10 @@ import {
   natsTransport,
   openSession,
   reportConnection,
-  type NatsOptions,
   type Session,
 } from '#transports/nats';
-import { newIdentity, openBroker, type DurabilityOptions } from './broker.ts';
-
-export interface ClusterOptions extends NatsOptions, DurabilityOptions, Omit<JobOptions, 'checkpoints'> {
-  /** A cluster always takes checkpoints, and keeps them in JetStream. */
-  readonly checkpoints?: Omit<CheckpointOptions, 'store'> | undefined;
-}
+import { newIdentity, openBroker } from './broker.ts';
+import { sortOptions, type ClusterOptions, type ClusterSettings } from './cluster-options.ts';
 
 /**
  * Makes this process a node of the job's cluster, which is all who join under the job's name on the same
@@ -27,19 +22,20 @@ export interface ClusterOptions extends NatsOptions, DurabilityOptions, Omit<Job
  * await node.done;
  */
 export function joinCluster(job: Job, options: ClusterOptions = {}): ClusterHandle {
-  const identity = newIdentity('joinCluster', options);
-  const { container, logger, scheduler, parallelism, checkpoints, restart, fresh, dropState } = options;
-  const channels = { ...options.channels, timeout: options.channels?.timeout ?? identity.leaseMs };
+  checkJob('joinCluster', job);
+  const { nats, job: jobOptions } = sortOptions(options);
+  const identity = newIdentity('joinCluster', nats);
+  const channels = { ...jobOptions.channels, timeout: jobOptions.channels?.timeout ?? identity.leaseMs };
   return new ClusterNode(job, {
     ...identity,
-    job: { container, logger, scheduler, parallelism, checkpoints, restart, fresh, dropState, channels },
-    connect: (signal, nodeLogger) => connect(job.name, options, signal, nodeLogger),
+    job: { ...jobOptions, channels },
+    connect: (signal, logger) => connect(job.name, nats, signal, logger),
   });
 }
 
 async function connect(
   job: string,
-  options: ClusterOptions,
+  options: ClusterSettings['nats'],
   signal: AbortSignal,
   logger: Logger,
 ): Promise<OpenBroker> {
@@ -53,7 +49,7 @@ async function connect(
   try {
     const control = await open('control');
     const bulk = await open('data');
-    const broker = await openBroker({ bulk, control }, job, options, signal);
+    const broker = await openBroker({ bulk, control }, job, options, { signal, logger });
     const transport = natsTransport({ connection: bulk.connection, logger });
     const stopReporting = reportConnection(bulk.connection, logger);
     const close = async (): Promise<void> => {

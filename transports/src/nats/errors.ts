@@ -1,6 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { JetStreamApiError } from '@nats-io/jetstream';
-import { errors } from '@nats-io/nats-core';
 
 /** Something is wrong with NATS, or with what it holds. The message says what to do. */
 export class NatsError extends Error {
@@ -58,6 +57,19 @@ const HINTS: readonly (readonly [RegExp, string])[] = [
 export const PATIENCE_MS = 30_000;
 const RETRY_DELAY_MS = 200;
 
+type ClientErrorName =
+  | 'ClosedConnectionError'
+  | 'JetStreamNotEnabled'
+  | 'NoResponders'
+  | 'PermissionViolationError'
+  | 'RequestError'
+  | 'TimeoutError';
+
+/** By name, since a user's connection may come from another copy of the client, with classes of its own. */
+export function isClientError(error: unknown, name: ClientErrorName): boolean {
+  return error instanceof Error && error.name === name;
+}
+
 export function apiCode(error: unknown): number | undefined {
   return error instanceof JetStreamApiError ? error.code : undefined;
 }
@@ -69,11 +81,12 @@ export function isConflict(error: unknown): boolean {
 
 /** Whether to try again. The request that failed may have taken effect all the same. */
 export function isPassing(error: unknown): boolean {
-  if (!(error instanceof Error) || error.cause instanceof errors.PermissionViolationError) return false;
+  if (!(error instanceof Error) || isClientError(error.cause, 'PermissionViolationError')) return false;
   // The client's name for "nobody answered", which is also what a stream between two leaders gives.
-  if (error.name === 'JetStreamNotEnabled') return apiCode(error.cause) !== API_CODES.accountWithoutJetStream;
-  if (error instanceof errors.RequestError) return !(error.cause instanceof errors.ClosedConnectionError);
-  return error instanceof errors.TimeoutError || PASSING.includes(apiCode(error));
+  if (isClientError(error, 'JetStreamNotEnabled'))
+    return apiCode(error.cause) !== API_CODES.accountWithoutJetStream;
+  if (isClientError(error, 'RequestError')) return !isClientError(error.cause, 'ClosedConnectionError');
+  return isClientError(error, 'TimeoutError') || PASSING.includes(apiCode(error));
 }
 
 /** Runs a request that is safe to repeat. `action` completes "NATS could not …". */

@@ -1,5 +1,5 @@
-import { errors, type NatsConnection, type Subscription } from '@nats-io/nats-core';
-import { explain } from './errors.ts';
+import type { NatsConnection, Subscription } from '@nats-io/nats-core';
+import { explain, isClientError } from './errors.ts';
 import { jobSubject, token } from './names.ts';
 import { roundTrip } from './session.ts';
 
@@ -45,7 +45,7 @@ export class NatsGossip {
       .request(`${this.subject}.${token(node)}`, undefined, { timeout: PROBE_TIMEOUT_MS })
       .then(
         () => false,
-        (error: unknown) => error instanceof errors.RequestError && error.isNoResponders(),
+        (error: Error) => isClientError(error.cause, 'NoResponders'),
       );
   }
 

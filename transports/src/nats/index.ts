@@ -7,8 +7,9 @@ export { jetStreamSource, type JetStreamSourceOptions } from './jetstream-source
 export { NATS_CONNECTION, SETTINGS, withSession } from './job-session.ts';
 export { natsSink, type NatsSinkOptions } from './nats-sink.ts';
 export { natsSource, type NatsSourceOptions } from './nats-source.ts';
+export { checkNatsOptions, type NatsOptions } from './options.ts';
 export type { MessageInfo } from './payload.ts';
 export { JetStreamRegister } from './register.ts';
 export { openJetStream, openSession, type Session } from './session.ts';
-export { mergeSettings, settingsFromEnvironment, type NatsOptions } from './settings.ts';
+export { mergeSettings, settingsFromEnvironment } from './settings.ts';
 export { natsTransport, type NatsTransportOptions } from './transport.ts';

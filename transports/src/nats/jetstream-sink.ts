@@ -1,5 +1,5 @@
 import type { StreamInfo } from '@nats-io/jetstream';
-import { describe, type Committer, type CommitterContext, type CommittingSink, type Sink } from '#core';
+import { checkChoice, type Committer, type CommitterContext, type CommittingSink, type Sink } from '#core';
 import { checkSequence, CommitProgress, type CommitTarget, type RemovedOutput } from './commit-progress.ts';
 import { Commit } from './commit.ts';
 import { NatsError } from './errors.ts';
@@ -8,7 +8,7 @@ import { checkStreamName, overlaps } from './names.ts';
 import { packMessages, unpackInRuns, type Outgoing } from './outgoing.ts';
 import { checkSize, encoderOf, type EncodeOptions } from './payload.ts';
 import { openJetStream, type Session } from './session.ts';
-import type { NatsOptions } from './settings.ts';
+import { checkNatsOptions, type NatsOptions } from './options.ts';
 import { digest, SinkLedger } from './sink-ledger.ts';
 import { requireStream } from './streams.ts';
 
@@ -36,13 +36,10 @@ interface SinkPosition {
  * sink(totals, jetStreamSink({ stream: 'TOTALS', subject: 'totals.hourly' }));
  */
 export function jetStreamSink<T = unknown>(options: JetStreamSinkOptions<T>): Sink<T> {
+  checkNatsOptions('jetStreamSink', options, ['stream', 'subject', 'encode', 'removed']);
   const { stream, removed = 'fail' } = options;
   checkStreamName('jetStreamSink', stream);
-  if (!['fail', 'own', 'foreign'].includes(removed)) {
-    throw new TypeError(
-      `jetStreamSink: removed must be 'fail', 'own' or 'foreign', but is ${describe(removed)}.`,
-    );
-  }
+  checkChoice('jetStreamSink', 'removed', removed, ['fail', 'own', 'foreign']);
   const toMessage = encoderOf('jetStreamSink', options);
   const sink: CommittingSink<T, SinkPosition> = {
     name: `jetStreamSink(${stream})`,

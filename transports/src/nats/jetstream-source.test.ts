@@ -108,12 +108,13 @@ test('input that retention removed is an error, or on request a warning', async 
   expect(skipping.log).toEqual([expect.stringContaining(loss)]);
 });
 
-test('notices retention overtaking a slow reader, but not a message deleted in the middle', async () => {
+test('warns of a message deleted in the middle, and fails when retention overtakes a slow reader', async () => {
   const stream = await streamOf(range(10_000));
   const { streams } = nats.admin.js.manager;
   await streams.deleteMessage(stream, 2, false);
-  const { take } = await open({ stream });
+  const { take, log } = await open({ stream });
   expect((await take(2)).slice(0, 2)).toEqual([0, 2]);
+  expect(log).toEqual([expect.stringContaining(`Message 2 of the stream ${stream} was deleted`)]);
   await streams.purge(stream, { seq: 9000 });
   await expect(take()).rejects.toThrow(/Retention has removed messages \d+ to 8999/);
 });

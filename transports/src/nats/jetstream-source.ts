@@ -1,14 +1,32 @@
 import { RetentionPolicy, type StreamInfo } from '@nats-io/jetstream';
-import { describe, type Source, type SourceBatch, type SourceContext, type SourceReader } from '#core';
+import {
+  describe,
+  type Logger,
+  type Source,
+  type SourceBatch,
+  type SourceContext,
+  type SourceReader,
+} from '#core';
 import { NatsError } from './errors.ts';
 import { withSession } from './job-session.ts';
 import { checkFilter, checkStreamName, overlaps } from './names.ts';
 import { decoderOf, headersFor, type DecodeOptions, type RawMessage } from './payload.ts';
 import type { Delivery } from './puller.ts';
 import { openJetStream, type JetStream } from './session.ts';
-import type { NatsOptions } from './settings.ts';
-import { StreamReader, type StreamPosition } from './stream-reader.ts';
+import { checkNatsOptions, type NatsOptions } from './options.ts';
+import { StreamReader, type ReadOptions, type StreamPosition } from './stream-reader.ts';
 import { nextMessage, requireStream } from './streams.ts';
+
+const OPTIONS = [
+  'stream',
+  'subjects',
+  'splitBySubject',
+  'startAt',
+  'bounded',
+  'removed',
+  'decode',
+  'invalid',
+];
 
 export interface JetStreamSourceOptions<T> extends NatsOptions, DecodeOptions<T> {
   readonly stream: string;
@@ -38,7 +56,7 @@ export function jetStreamSource<T = unknown>(options: JetStreamSourceOptions<T>)
     name: `jetStreamSource(${options.stream})`,
     replayable: true,
     invalid: options.invalid,
-    decode: decoderOf(options),
+    decode: decoderOf('jetStreamSource', options),
     splits: (context) =>
       withSession(options, context, async (session) => {
         const js = await openJetStream(session.connection);
@@ -62,6 +80,7 @@ export function jetStreamSource<T = unknown>(options: JetStreamSourceOptions<T>)
 }
 
 function checkOptions(options: JetStreamSourceOptions<unknown>): string[] {
+  checkNatsOptions('jetStreamSource', options, OPTIONS);
   const { stream, subjects = [], startAt = 'first', splitBySubject, removed = 'fail' } = options;
   const refuse = (problem: string): never => {
     throw new TypeError(`jetStreamSource: ${problem}.`);
@@ -141,14 +160,6 @@ function openReader(
   const { stream } = options;
   const filters = context.split.details ?? [];
   const saved = context.position ?? context.split.start!;
-  const onRemoved = (first: number, last: number): void => {
-    const loss = `Retention has removed messages ${first} to ${last} of the stream ${stream} before the job read them.`;
-    if (options.removed === 'skip')
-      return context.logger.warn(`${loss} They are skipped.`, { stream, first, last });
-    throw new NatsError(
-      `${loss} Raise the stream's limits, and pass removed: 'skip' to carry on without them.`,
-    );
-  };
   return withSession(options, context, async (session) => {
     const js = await openJetStream(session.connection);
     const lastSequence = async (): Promise<number> => (await requireStream(js, stream)).state.last_seq;
@@ -158,7 +169,13 @@ function openReader(
     const filter = filters.length === 1 ? filters[0] : undefined;
     const isWanted = ({ message }: Delivery): boolean =>
       filters.some((one) => overlaps(one, message.subject));
-    const reader = new StreamReader(js, { stream, filter, position, signal: context.signal, onRemoved });
+    const reader = new StreamReader(js, {
+      stream,
+      filter,
+      position,
+      signal: context.signal,
+      ...reactionsToLoss(options, context.logger),
+    });
     return {
       async read() {
         const deliveries = await reader.next();
@@ -176,6 +193,32 @@ function openReader(
       },
     };
   });
+}
+
+function reactionsToLoss(
+  { stream, removed }: JetStreamSourceOptions<unknown>,
+  logger: Logger,
+): Pick<ReadOptions, 'onRemoved' | 'onHole'> {
+  let warned = false;
+  return {
+    onRemoved(first, last) {
+      const loss = `Retention has removed messages ${first} to ${last} of the stream ${stream} before the job read them.`;
+      if (removed === 'skip') return logger.warn(`${loss} They are skipped.`, { stream, first, last });
+      throw new NatsError(
+        `${loss} Raise the stream's limits, and pass removed: 'skip' to carry on without them.`,
+      );
+    },
+    // No error, because a stream that keeps the latest messages of each subject is full of holes by design.
+    onHole(sequence) {
+      if (warned) return;
+      warned = true;
+      logger.warn(
+        `Message ${sequence} of the stream ${stream} was deleted before the job read it, by hand or by a limit ` +
+          'for each subject. The job skips it, and any others like it.',
+        { stream, sequence },
+      );
+    },
+  };
 }
 
 function toBatch(

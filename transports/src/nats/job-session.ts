@@ -1,7 +1,7 @@
 import type { NatsConnection } from '@nats-io/nats-core';
 import type { ConnectorContext } from '#core';
 import { openSession, type Session } from './session.ts';
-import type { NatsOptions } from './settings.ts';
+import type { NatsOptions } from './options.ts';
 
 /** Register a NATS connection under this token in a job's `container`, and its connectors use that. */
 export const NATS_CONNECTION = 'millrace.nats.connection';

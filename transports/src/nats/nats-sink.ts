@@ -1,12 +1,11 @@
-import { errors } from '@nats-io/nats-core';
 import type { Sink, SinkWriter } from '#core';
 import { watchConnection } from './connectivity.ts';
-import { explain, NatsUnavailableError, PATIENCE_MS } from './errors.ts';
+import { explain, isClientError, NatsUnavailableError, PATIENCE_MS } from './errors.ts';
 import { withSession } from './job-session.ts';
 import type { Outgoing } from './outgoing.ts';
 import { checkSize, encoderOf, type EncodeOptions } from './payload.ts';
 import { roundTrip, type Session } from './session.ts';
-import type { NatsOptions } from './settings.ts';
+import { checkNatsOptions, type NatsOptions } from './options.ts';
 
 /** The client would buffer without limit, so past this the sink waits for the server. */
 const MAX_UNCONFIRMED_BYTES = 2 ** 20;
@@ -18,6 +17,7 @@ export interface NatsSinkOptions<T> extends NatsOptions, EncodeOptions<T> {}
  * every value at least once; core NATS passes it only to those who are subscribed at that moment.
  */
 export function natsSink<T = unknown>(options: NatsSinkOptions<T>): Sink<T> {
+  checkNatsOptions('natsSink', options, ['subject', 'encode']);
   const toMessage = encoderOf('natsSink', options);
   return {
     name: `natsSink(${typeof options.subject === 'string' ? options.subject : '…'})`,
@@ -34,7 +34,7 @@ function openWriter<T>(session: Session, toMessage: (value: T) => Outgoing): Sin
   let connected = true;
   let failure: Error | undefined;
   const unwatch = watchConnection(connection, (status) => {
-    if (status.type === 'error' && status.error instanceof errors.PermissionViolationError) {
+    if (status.type === 'error' && isClientError(status.error, 'PermissionViolationError')) {
       failure ??= explain('publish', status.error);
     }
     if (status.type !== 'disconnect' && status.type !== 'reconnect') return;

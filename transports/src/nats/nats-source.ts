@@ -1,12 +1,12 @@
 import type { NatsConnection, Subscription } from '@nats-io/nats-core';
-import { describe, type Logger, type Source, type SourceBatch, type SourceReader } from '#core';
+import { checkCount, type Logger, type Source, type SourceBatch, type SourceReader } from '#core';
 import { watchConnection } from './connectivity.ts';
 import { explain, NatsError } from './errors.ts';
 import { withSession } from './job-session.ts';
 import { checkFilter, checkSubject } from './names.ts';
 import { decoderOf, headersFor, type DecodeOptions, type RawMessage } from './payload.ts';
 import { roundTrip, REQUEST_TIMEOUT_MS, type Session } from './session.ts';
-import type { NatsOptions } from './settings.ts';
+import { checkNatsOptions, type NatsOptions } from './options.ts';
 
 const DEFAULT_BUFFER = 100_000;
 const MAX_BUFFERED_BYTES = 256 * 2 ** 20;
@@ -25,19 +25,16 @@ export interface NatsSourceOptions<T> extends NatsOptions, DecodeOptions<T> {
  * restarts or is disconnected. Use `jetStreamSource` where every message counts.
  */
 export function natsSource<T = unknown>(options: NatsSourceOptions<T>): Source<T> {
+  checkNatsOptions('natsSource', options, ['subject', 'queue', 'buffer', 'decode', 'invalid']);
   const { subject, queue, buffer = DEFAULT_BUFFER } = options;
   checkFilter('natsSource', subject);
   if (queue !== undefined) checkSubject('natsSource, queue', queue);
-  if (!Number.isSafeInteger(buffer) || buffer < 1) {
-    throw new TypeError(
-      `natsSource: buffer must be a whole number of at least 1, but is ${describe(buffer)}.`,
-    );
-  }
+  checkCount('natsSource', 'buffer', buffer);
   const source: Source<T, undefined, RawMessage> = {
     name: `natsSource(${subject})`,
     replayable: false,
     invalid: options.invalid,
-    decode: decoderOf(options),
+    decode: decoderOf('natsSource', options),
     open: (context) =>
       withSession(options, context, async (session) => {
         const reader = new SubjectReader(session, { ...options, buffer }, context.logger);

@@ -1,5 +1,12 @@
 import type { Msg, NatsConnection } from '@nats-io/nats-core';
-import { describe, type InvalidInput, type OutputTag } from '#core';
+import {
+  checkChoice,
+  checkOptionalFunction,
+  describe,
+  isOutputTag,
+  type InvalidInput,
+  type OutputTag,
+} from '#core';
 import { NatsError } from './errors.ts';
 import { checkSubject } from './names.ts';
 import type { Outgoing } from './outgoing.ts';
@@ -35,7 +42,12 @@ export interface EncodeOptions<T> {
 
 const utf8 = new TextDecoder('utf-8', { fatal: true });
 
-export function decoderOf<T>({ decode }: DecodeOptions<T>): (message: RawMessage) => T {
+export function decoderOf<T>(
+  connector: string,
+  { decode, invalid }: DecodeOptions<T>,
+): (message: RawMessage) => T {
+  checkOptionalFunction(connector, 'decode', decode);
+  if (!isOutputTag(invalid)) checkChoice(connector, 'invalid', invalid, ['fail', 'skip']);
   if (decode === undefined) return ({ data }) => JSON.parse(utf8.decode(data)) as T;
   // A copy, since a payload is a view of the socket's much larger buffer.
   return (message) => decode(Buffer.from(message.data), message);
@@ -51,6 +63,7 @@ export function encoderOf<T>(
   connector: string,
   { subject, encode }: EncodeOptions<T>,
 ): (value: T) => Outgoing {
+  checkOptionalFunction(connector, 'encode', encode);
   if (typeof subject !== 'function') checkSubject(connector, subject);
   return (value) => {
     const payload: unknown = encode === undefined ? JSON.stringify(value) : encode(value);

@@ -1,6 +1,13 @@
 import { randomUUID } from 'node:crypto';
 import { AckPolicy, DeliverPolicy } from '@nats-io/jetstream';
-import { createInbox, nanos, type Msg, type Subscription } from '@nats-io/nats-core';
+import {
+  createInbox,
+  nanos,
+  type ConnectionOptions,
+  type Msg,
+  type NatsConnection,
+  type Subscription,
+} from '@nats-io/nats-core';
 import { explain, patiently } from './errors.ts';
 import { payloadLimit, type JetStream } from './session.ts';
 
@@ -39,7 +46,7 @@ export class Puller {
   private readonly js: JetStream;
   private readonly stream: string;
   private readonly name = `millrace-${randomUUID()}`;
-  private readonly inbox = createInbox();
+  private readonly inbox: string;
   private readonly subscription: Subscription;
   private buffer: Delivery[] = [];
   private delivered = 0;
@@ -51,6 +58,7 @@ export class Puller {
   private constructor(js: JetStream, stream: string) {
     this.js = js;
     this.stream = stream;
+    this.inbox = newInbox(js.connection);
     this.subscription = js.connection.subscribe(this.inbox, {
       callback: (error, message) => {
         if (error) this.refusal = explain(`read the stream ${stream}`, error);
@@ -152,4 +160,9 @@ export class Puller {
     const time = Number(tokens[at + 2]!.slice(0, -6));
     this.buffer.push({ message, sequence: Number(tokens[at]), time, pending: Number(tokens[at + 3]) });
   }
+}
+
+/** A user's connection may be allowed to subscribe only under an inbox prefix of its own. */
+function newInbox(connection: NatsConnection & { options?: ConnectionOptions }): string {
+  return createInbox(connection.options?.inboxPrefix);
 }

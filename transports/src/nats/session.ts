@@ -2,7 +2,8 @@ import { jetstream, jetstreamManager, type JetStreamClient, type JetStreamManage
 import { errors, type NatsConnection } from '@nats-io/nats-core';
 import { connect } from '@nats-io/transport-node';
 import { NatsError, NatsUnavailableError } from './errors.ts';
-import { clientOptions, mergeSettings, settingsFromEnvironment, type NatsOptions } from './settings.ts';
+import type { NatsOptions } from './options.ts';
+import { clientOptions, mergeSettings, settingsFromEnvironment } from './settings.ts';
 
 const CONNECT_TIMEOUT_MS = 5_000;
 /** Short, since a request that went to a dead server is never answered, and its retry will be. */
@@ -28,7 +29,7 @@ export interface JetStream {
 
 /** The `NATS_*` variables apply only where no server is named, so their secrets go to no other server. */
 export async function openSession(options: NatsOptions, name: string): Promise<Session> {
-  if (options.connection !== undefined) return { connection: options.connection, close: async () => {} };
+  if (options.connection !== undefined) return borrow(options.connection);
   const settings =
     options.servers === undefined ? mergeSettings(options, settingsFromEnvironment()) : options;
   const client = clientOptions(settings);
@@ -48,6 +49,13 @@ export async function openSession(options: NatsOptions, name: string): Promise<S
   });
   reached.add(client.servers.join(', '));
   return { connection, close: () => closeAfterFlush(connection) };
+}
+
+function borrow(connection: NatsConnection): Session {
+  if (!connection.isClosed()) return { connection, close: async () => {} };
+  throw new NatsError(
+    'The NATS connection that the job was given is closed. Keep it open until the job is done.',
+  );
 }
 
 async function closeAfterFlush(connection: NatsConnection): Promise<void> {

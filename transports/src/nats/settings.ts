@@ -4,32 +4,9 @@ import {
   nkeyAuthenticator,
   type Authenticator,
   type ConnectionOptions,
-  type NatsConnection,
 } from '@nats-io/nats-core';
 import { NatsError } from './errors.ts';
-
-/** Which NATS servers to use, and how to sign in. */
-export interface NatsOptions {
-  /** An open connection of your own, which millrace uses and never closes. It replaces all other settings. */
-  readonly connection?: NatsConnection | undefined;
-  /** One URL, a list, or several joined by commas. A URL may hold `user:password@` or `token@`. */
-  readonly servers?: string | readonly string[] | undefined;
-  readonly token?: string | undefined;
-  readonly user?: string | undefined;
-  readonly password?: string | undefined;
-  /** The path of a `.creds` file. */
-  readonly creds?: string | undefined;
-  /** The path of a file that holds an nkey seed. */
-  readonly nkey?: string | undefined;
-  /** Requires TLS, as a `tls://` URL does. `ca`, `cert` and `key` are paths of PEM files. */
-  readonly tls?: true | TlsFiles | undefined;
-}
-
-export interface TlsFiles {
-  readonly ca?: string | undefined;
-  readonly cert?: string | undefined;
-  readonly key?: string | undefined;
-}
+import type { NatsOptions, TlsFiles } from './options.ts';
 
 /** The settings in the variables that the `nats` command reads. */
 export function settingsFromEnvironment(env: NodeJS.ProcessEnv = process.env): NatsOptions {
@@ -74,7 +51,7 @@ export function clientOptions(settings: NatsOptions): ConnectionOptions & { serv
   if (urls.length === 0) {
     throw new NatsError('No NATS server is named. Pass `servers` or `connection`, or set NATS_URL.');
   }
-  const tls = settings.tls ?? urls.some((url) => url.protocol === 'tls:');
+  const tls = settings.tls || urls.some((url) => url.protocol === 'tls:');
   return {
     servers: urls.map((url) => `${url.hostname}:${url.port || 4222}`),
     ...credentials(settings, urls),

@@ -25,6 +25,8 @@ export interface ReadOptions {
   readonly signal: AbortSignal;
   /** Told of unread sequences that retention has removed. Unless it throws, reading carries on after them. */
   onRemoved(first: number, last: number): void;
+  /** Told of a message that is missing from the middle of the stream. A filter hides those. */
+  onHole?(sequence: number): void;
 }
 
 /** Reads a stream in order from a position, through reconnects and the loss of consumers and servers. */
@@ -108,9 +110,12 @@ export class StreamReader {
     const { state } = await requireStream(this.js, this.options.stream, this.options.signal);
     let expected = this.position.sequence + 1;
     for (const { sequence } of deliveries) {
-      if (expected >= state.first_seq) return;
-      if (sequence > expected)
-        return this.options.onRemoved(expected, Math.min(sequence, state.first_seq) - 1);
+      if (sequence > expected) {
+        if (expected < state.first_seq)
+          this.options.onRemoved(expected, Math.min(sequence, state.first_seq) - 1);
+        else if (this.options.filter === undefined) this.options.onHole?.(expected);
+        return;
+      }
       expected = sequence + 1;
     }
   }

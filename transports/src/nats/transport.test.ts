@@ -1,5 +1,6 @@
 import { headers } from '@nats-io/nats-core';
 import { expect, onTestFinished, test, vi } from 'vitest';
+import { Proxy } from '../../../scripts/nats-proxy.ts';
 import { describeTransportContract } from '../memory/contract.support.ts';
 import { FRAGMENT_HEADER, Reassembler, split } from './fragments.ts';
 import { ownServer, PATIENCE, recordingLogger, sharedServer } from './server.support.ts';
@@ -44,4 +45,18 @@ test('a message that lacks a fragment is lost whole, and one interleaved with it
   const reassembler = new Reassembler();
   const results = [a1, b1, a3, b2].map((fragment) => reassembler.add(fragment!));
   expect(results).toEqual([undefined, undefined, undefined, Buffer.from([4, 5])]);
+});
+
+test('disconnects once nobody listens, and connects again for the next job', async () => {
+  const proxy = await Proxy.to(nats.server.port);
+  onTestFinished(() => proxy.close());
+  const transport = natsTransport({ servers: proxy.url });
+  for (const length of [1, 2]) {
+    const lengths: number[] = [];
+    const listener = await transport.listen('job.c', (message) => lengths.push(message.length));
+    transport.send('job.c', new Uint8Array(length));
+    await vi.waitFor(() => expect([lengths, proxy.isInUse]).toEqual([[length], true]), PATIENCE);
+    listener.close();
+    await vi.waitFor(() => expect(proxy.isInUse).toBe(false), PATIENCE);
+  }
 });

@@ -1,12 +1,14 @@
 import { headers, type Msg, type NatsConnection } from '@nats-io/nats-core';
 import type { Listener, Logger, Transport } from '#core';
-import { explain, NatsUnavailableError, PATIENCE_MS } from './errors.ts';
+import { explain, NatsError, NatsUnavailableError, PATIENCE_MS } from './errors.ts';
 import { FRAGMENT_HEADER, Reassembler, split } from './fragments.ts';
 import { SETTINGS } from './job-session.ts';
 import { openSession, payloadLimit, roundTrip, type Session } from './session.ts';
-import type { NatsOptions } from './settings.ts';
+import { checkNatsOptions, type NatsOptions } from './options.ts';
 
 const CONFIRM_TIMEOUT_MS = 2_000;
+/** How long a connection stays open with nobody listening. */
+const IDLE_MS = 200;
 
 export interface NatsTransportOptions extends NatsOptions {
   /** Hears of messages that had to be dropped. The console by default. */
@@ -15,13 +17,13 @@ export interface NatsTransportOptions extends NatsOptions {
 
 /**
  * Carries a job's batches on core NATS subjects under `millrace.`, split to fit the server's payload limit.
- * It connects on first use. Close it when the job is done.
+ * It connects on first use, and disconnects when its jobs have ended, so it keeps no process alive.
  *
  * @example
- * const transport = natsTransport({ servers: 'nats://nats.internal:4222' });
- * await runJob(job, { transport }).done.finally(() => transport.close());
+ * await runJob(job, { transport: natsTransport({ servers: 'nats://nats.internal:4222' }) }).done;
  */
 export function natsTransport(options: NatsTransportOptions = {}): Transport {
+  checkNatsOptions('natsTransport', options, ['logger']);
   return new NatsTransport(options);
 }
 
@@ -33,6 +35,8 @@ class NatsTransport implements Transport {
   private connection: NatsConnection | undefined;
   /** Sent while the connection was still opening. */
   private waiting: [address: string, message: Uint8Array][] = [];
+  private idleTimer: NodeJS.Timeout | undefined;
+  private disconnecting: Promise<void> = Promise.resolve();
   private closed = false;
 
   constructor(options: NatsTransportOptions) {
@@ -41,6 +45,8 @@ class NatsTransport implements Transport {
   }
 
   async listen(address: string, receive: (message: Uint8Array) => void): Promise<Listener> {
+    if (this.closed)
+      throw new NatsError('natsTransport: this transport is closed. Make a new one for the job.');
     const { connection } = await this.open();
     const subject = `millrace.${address}`;
     const reassembler = new Reassembler();
@@ -53,7 +59,9 @@ class NatsTransport implements Transport {
     });
     const listener: Listener = {
       close: () => {
-        if (this.listeners.delete(listener)) subscription.unsubscribe();
+        if (!this.listeners.delete(listener)) return;
+        subscription.unsubscribe();
+        this.disconnectWhenIdle();
       },
     };
     this.listeners.add(listener);
@@ -65,6 +73,7 @@ class NatsTransport implements Transport {
 
   send(address: string, message: Uint8Array): void {
     if (this.closed) return;
+    this.disconnectWhenIdle();
     if (this.connection !== undefined) return publish(this.connection, address, message);
     this.waiting.push([address, message]);
     // Whoever listens is told why there is no connection. A sender just loses its messages.
@@ -75,24 +84,42 @@ class NatsTransport implements Transport {
     if (this.closed) return;
     this.closed = true;
     for (const listener of this.listeners) listener.close();
-    const session = await this.opening?.catch(() => undefined);
-    await session?.close();
+    await this.disconnect();
+  }
+
+  private disconnectWhenIdle(): void {
+    if (this.listeners.size > 0 || this.connection === undefined) return;
+    clearTimeout(this.idleTimer);
+    this.idleTimer = setTimeout(() => this.listeners.size === 0 && void this.disconnect(), IDLE_MS);
+  }
+
+  private disconnect(): Promise<void> {
+    const { opening } = this;
+    clearTimeout(this.idleTimer);
+    this.opening = this.connection = undefined;
+    if (opening !== undefined)
+      this.disconnecting = opening.then((session) => session.close()).catch(() => {});
+    return this.disconnecting;
   }
 
   private open(): Promise<Session> {
-    this.opening ??= openSession(this[SETTINGS], 'millrace transport').then(
-      (session) => {
-        this.connection = session.connection;
-        for (const [address, message] of this.waiting.splice(0))
-          publish(session.connection, address, message);
-        return session;
-      },
-      (error: unknown) => {
-        this.opening = undefined;
-        this.waiting = [];
-        throw error;
-      },
-    );
+    // The last connection must have sent everything first, or messages could change order.
+    this.opening ??= this.disconnecting
+      .then(() => openSession(this[SETTINGS], 'millrace transport'))
+      .then(
+        (session) => {
+          this.connection = session.connection;
+          for (const [address, message] of this.waiting.splice(0))
+            publish(session.connection, address, message);
+          this.disconnectWhenIdle();
+          return session;
+        },
+        (error: unknown) => {
+          this.opening = undefined;
+          this.waiting = [];
+          throw error;
+        },
+      );
     return this.opening;
   }
 
