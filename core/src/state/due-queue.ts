@@ -5,11 +5,15 @@ const MIN_CAPACITY = 16;
 
 /**
  * The keys that wait for one clock, earliest first, and for equal times in the order in which they appeared.
- * It is a binary heap with one place per key, however many timers the key has.
+ * It is a binary heap with one place per key, however many timers the key has. The heap holds only numbers:
+ * an entry keeps its slot while its place changes, so sifting touches no entry.
  */
 export class DueQueue<S> {
+  /** By slot. */
   private entries: Entry<S>[] = [];
-  /** Time and order of each place, side by side, so that comparing reads no entry. */
+  private placeOfSlot = new Int32Array(MIN_CAPACITY);
+  private slotAtPlace = new Int32Array(MIN_CAPACITY);
+  /** Time and order of each place, side by side. */
   private ranks = new Float64Array(2 * MIN_CAPACITY);
   private readonly isEvent: boolean;
 
@@ -27,67 +31,80 @@ export class DueQueue<S> {
 
   /** The first entry, if it is due at or before `time`. */
   dueBy(time: number): Entry<S> | undefined {
-    return this.entries.length > 0 && this.ranks[0]! <= time ? this.entries[0] : undefined;
+    return this.entries.length > 0 && this.ranks[0]! <= time ? this.entries[this.slotAtPlace[0]!] : undefined;
   }
 
   /** Adds `entry` at `time`, or moves it there. */
   put(entry: Entry<S>, time: number): void {
     let slot = this.slotOf(entry);
     if (slot < 0) {
-      slot = this.entries.push(entry) - 1;
-      if (2 * slot === this.ranks.length) this.resize(2 * slot);
+      slot = this.entries.length;
+      if (slot === this.placeOfSlot.length) this.resize(2 * slot);
+      this.seat(entry, slot);
+      this.placeOfSlot[slot] = slot;
     }
-    this.settle(entry, time, entry.order, slot);
+    this.settle(slot, time, entry.order, this.placeOfSlot[slot]!);
   }
 
   remove(entry: Entry<S>): void {
     const slot = this.slotOf(entry);
     if (slot < 0) return;
+    const { entries, ranks, placeOfSlot, slotAtPlace } = this;
+    const hole = placeOfSlot[slot]!;
+    const last = entries.pop()!;
+    const size = entries.length;
     this.setSlot(entry, -1);
-    const last = this.entries.pop()!;
-    const size = this.entries.length;
-    if (last !== entry) this.settle(last, this.ranks[2 * size]!, this.ranks[2 * size + 1]!, slot);
-    if (size > MIN_CAPACITY && 8 * size < this.ranks.length) {
+    if (hole < size) this.settle(slotAtPlace[size]!, ranks[2 * size]!, ranks[2 * size + 1]!, hole);
+    if (slot < size) {
+      this.seat(last, slot);
+      slotAtPlace[(placeOfSlot[slot] = placeOfSlot[size]!)] = slot;
+    }
+    if (size > MIN_CAPACITY && 4 * size < placeOfSlot.length) {
       this.resize(2 * size);
-      this.entries = this.entries.slice();
+      this.entries = entries.slice();
     }
   }
 
   /** Gives the place of `old` to its copy. */
   replace(old: Entry<S>, copy: Entry<S>): void {
     const slot = this.slotOf(old);
-    if (slot < 0) return;
-    this.entries[slot] = copy;
-    this.setSlot(copy, slot);
+    if (slot >= 0) this.seat(copy, slot);
   }
 
-  private settle(entry: Entry<S>, time: number, order: number, slot: number): void {
-    const { entries, ranks } = this;
-    while (slot > 0 && !this.precedes((slot - 1) >> 1, time, order)) slot = this.move((slot - 1) >> 1, slot);
-    for (let child = 2 * slot + 1; child < entries.length; child = 2 * slot + 1) {
-      if (child + 1 < entries.length && this.precedes(child + 1, ranks[2 * child]!, ranks[2 * child + 1]!))
-        child++;
+  /** Moves the hole at `place` up or down to where this rank belongs, and fills it. */
+  private settle(slot: number, time: number, order: number, place: number): void {
+    const { ranks } = this;
+    const size = this.entries.length;
+    while (place > 0 && !this.precedes((place - 1) >> 1, time, order))
+      place = this.move((place - 1) >> 1, place);
+    for (let child = 2 * place + 1; child < size; child = 2 * place + 1) {
+      if (child + 1 < size && this.precedes(child + 1, ranks[2 * child]!, ranks[2 * child + 1]!)) child++;
       if (!this.precedes(child, time, order)) break;
-      slot = this.move(child, slot);
+      place = this.move(child, place);
     }
-    this.place(entry, time, order, slot);
+    this.fill(place, slot, time, order);
   }
 
-  private precedes(slot: number, time: number, order: number): boolean {
-    const own = this.ranks[2 * slot]!;
-    return own < time || (own === time && this.ranks[2 * slot + 1]! < order);
+  private precedes(place: number, time: number, order: number): boolean {
+    const own = this.ranks[2 * place]!;
+    return own < time || (own === time && this.ranks[2 * place + 1]! < order);
   }
 
   /** Fills the hole at `to`, and returns the new hole. */
   private move(from: number, to: number): number {
-    this.place(this.entries[from]!, this.ranks[2 * from]!, this.ranks[2 * from + 1]!, to);
+    this.fill(to, this.slotAtPlace[from]!, this.ranks[2 * from]!, this.ranks[2 * from + 1]!);
     return from;
   }
 
-  private place(entry: Entry<S>, time: number, order: number, slot: number): void {
+  private fill(place: number, slot: number, time: number, order: number): void {
+    this.slotAtPlace[place] = slot;
+    this.placeOfSlot[slot] = place;
+    this.ranks[2 * place] = time;
+    this.ranks[2 * place + 1] = order;
+  }
+
+  private seat(entry: Entry<S>, slot: number): void {
     this.entries[slot] = entry;
-    this.ranks[2 * slot] = time;
-    this.ranks[2 * slot + 1] = order;
     this.setSlot(entry, slot);
   }
 
@@ -101,8 +118,10 @@ export class DueQueue<S> {
   }
 
   private resize(capacity: number): void {
-    const ranks = new Float64Array(2 * capacity);
-    ranks.set(this.ranks.subarray(0, Math.min(ranks.length, this.ranks.length)));
-    this.ranks = ranks;
+    const size = this.entries.length;
+    const { placeOfSlot, slotAtPlace, ranks } = this;
+    (this.placeOfSlot = new Int32Array(capacity)).set(placeOfSlot.subarray(0, size));
+    (this.slotAtPlace = new Int32Array(capacity)).set(slotAtPlace.subarray(0, size));
+    (this.ranks = new Float64Array(2 * capacity)).set(ranks.subarray(0, 2 * size));
   }
 }

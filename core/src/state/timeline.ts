@@ -103,6 +103,23 @@ export function atOrBefore(line: Timeline<unknown>, time: number): number | unde
   return place > 0 ? (leaf[place - 2] as number) : undefined;
 }
 
+export function firstValue<V>(line: Timeline<V>): V | undefined {
+  if (line.length === 0) return undefined;
+  return (isSplit(line) ? line[0]![1] : line[1]) as V;
+}
+
+export function valueAtOrAfter<V>(line: Timeline<V>, time: number): V | undefined {
+  const found = atOrAfter(line, time);
+  return found === undefined ? undefined : get(line, found);
+}
+
+export function valueAtOrBefore<V>(line: Timeline<V>, time: number): V | undefined {
+  const leaf = leafOf(line, time);
+  const place = placeOf(leaf, time);
+  if (place < leaf.length && leaf[place] === time) return leaf[place + 1] as V;
+  return place > 0 ? (leaf[place - 1] as V) : undefined;
+}
+
 /** Folds the entries from `from` to `to`, both included, in order. `step` must not change the timeline. */
 export function fold<V, R>(
   line: Timeline<V>,

@@ -6,7 +6,7 @@ import { checkTimerTime, type TimerContext } from './context.ts';
 export interface ProcessState {
   /** The user's state; `undefined` before its first use and after `clearState`. */
   value: unknown;
-  /** The time of the key's last record, from which `ttl` counts. */
+  /** The time of the key's last record. It is kept only for `ttl` and timers, and is otherwise `-Infinity`. */
   last: number;
   timers: Timers | undefined;
 }
@@ -53,18 +53,20 @@ export class ProcessContext implements TimerContext<unknown, unknown> {
   }
 
   get state(): unknown {
-    const value = this.entry?.state.value;
+    const { entry } = this;
+    const value =
+      entry === undefined ? undefined : entry.cache !== undefined ? entry.cache : entry.state.value;
     // Copied, in case the function hands the same object to every key.
     return value !== undefined || !this.makeState ? value : (this.state = copyData(this.makeState()));
   }
 
   set state(value: unknown) {
-    this.kept().state.value = value;
+    this.changing().value = value;
   }
 
   // Arrow functions, so that a callback can take them out of the context in its parameter list.
   readonly clearState = (): void => {
-    if (this.entry) this.entry.state.value = undefined;
+    if (this.entry) this.changing().value = undefined;
   };
 
   readonly registerEventTimer = (time: number): void => {
@@ -104,8 +106,15 @@ export class ProcessContext implements TimerContext<unknown, unknown> {
     }));
   }
 
+  /** An entry's cache holds the user's state only for as long as that is all there is to know of the key. */
+  private changing(): ProcessState {
+    const entry = this.kept();
+    entry.cache = undefined;
+    return entry.state;
+  }
+
   private timers(): Timers {
-    return (this.kept().state.timers ??= { event: [], processing: [], reach: 0, overtime: 0 });
+    return (this.changing().timers ??= { event: [], processing: [], reach: 0, overtime: 0 });
   }
 
   private warn(): void {

@@ -46,11 +46,7 @@ export class ProcessLogic implements KeyedLogic<ProcessState> {
     if (outputs !== undefined) this.emit('onRecord', outputs, value);
 
     const { entry } = context;
-    if (entry === undefined) return;
-    const time = this.followsClock ? this.host.clock.latest : timestamp;
-    if (time > entry.state.last) entry.state.last = time;
-    if (entry.state.value === undefined && !hasTimers(entry.state)) this.forget(entry);
-    else if (this.ttlMs !== undefined) this.wakeAt(entry, this.time, entry.state.last + this.ttlMs);
+    if (entry !== undefined && entry.cache === undefined) this.settle(entry, timestamp);
   }
 
   onEventTime(entry: Entry<ProcessState>, time: number): void {
@@ -69,10 +65,7 @@ export class ProcessLogic implements KeyedLogic<ProcessState> {
     const { keys, context } = this.host;
     keys.load(saved);
     const convert = context.restored?.convert;
-    const expiry = (saved.state as ProcessState).last + (this.ttlMs ?? Infinity);
-    const due = this.time === 'event' ? saved.eventDue : saved.processingDue;
-    // The `ttl` may be new, or shorter than it was.
-    if (expiry < (due ?? Infinity)) this.wakeAt(keys.get(saved.key)!, this.time, expiry);
+    if (this.ttlMs !== undefined) this.restoreExpiry(saved, this.ttlMs);
     if (!convert) return;
     const { state } = keys.get(saved.key)!;
     if (state.value === undefined) return;
@@ -82,6 +75,32 @@ export class ProcessLogic implements KeyedLogic<ProcessState> {
 
   read(entry: Entry<ProcessState>): unknown {
     return copyData(entry.state.value);
+  }
+
+  /** Decides, after a record, for how long its key is kept. */
+  private settle(entry: Entry<ProcessState>, timestamp: number): void {
+    const { state } = entry;
+    if (state.value === undefined && !hasTimers(state)) return this.forget(entry);
+    if (this.ttlMs === undefined && state.timers === undefined) {
+      state.last = -Infinity;
+      entry.cache = state.value;
+      return;
+    }
+    const time = this.followsClock ? this.host.clock.latest : timestamp;
+    if (time > state.last) state.last = time;
+    if (this.ttlMs !== undefined) this.wakeAt(entry, this.time, state.last + this.ttlMs);
+  }
+
+  /** The `ttl` may be new, or shorter than it was. For a key whose last record is not known, it counts from now. */
+  private restoreExpiry(saved: SavedKey, ttlMs: number): void {
+    const { keys, clock, eventTime } = this.host;
+    let { last } = saved.state as ProcessState;
+    if (last === -Infinity)
+      last = keys.get(saved.key)!.state.last = this.followsClock ? clock.now() : eventTime;
+    const due = this.time === 'event' ? saved.eventDue : saved.processingDue;
+    if (Number.isFinite(last) && last + ttlMs < (due ?? Infinity)) {
+      this.wakeAt(keys.get(saved.key)!, this.time, last + ttlMs);
+    }
   }
 
   private onTime(entry: Entry<ProcessState>, kind: TimeKind, time: number): void {

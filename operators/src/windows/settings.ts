@@ -7,13 +7,15 @@ import { setting, type WindowSetting } from './windowing.ts';
  * Says when windows fire, in place of "when they end". The trigger then decides alone: with `triggers.count(2)`
  * a last odd record is never emitted, unless `triggers.anyOf` adds `triggers.eventTime()`.
  */
-export function trigger<T, K, S = undefined>(trigger: Trigger<T, K, S>): WindowSetting<T, K> {
+export function trigger<T, K, S = undefined>(
+  trigger: Trigger<NoInfer<T>, NoInfer<K>, S>,
+): WindowSetting<T, K> {
   checkTrigger('trigger', 'the argument', trigger);
   return setting('trigger', 'trigger', trigger as Trigger<unknown, unknown, unknown>);
 }
 
 /** Removes records from a window when it fires. The window must then keep all its records, not only an aggregate. */
-export function evict<T, K>(evictor: Evictor<T>): WindowSetting<T, K> {
+export function evict<T, K>(evictor: Evictor<NoInfer<T>>): WindowSetting<T, K> {
   checkEvictor(evictor);
   return setting('evict', 'evictor', evictor as Evictor<unknown>);
 }

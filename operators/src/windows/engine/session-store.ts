@@ -4,6 +4,7 @@ import type { Firing } from './firing.ts';
 import type { LiveWindow, WindowStore } from './window-store.ts';
 
 export interface Session {
+  start: number;
   end: number;
   contents: unknown;
   /** The bounds under which its records have been emitted. The list is replaced, never changed. */
@@ -41,50 +42,37 @@ export class SessionStore implements WindowStore<Sessions> {
     const { firing, contents } = this;
     const time = firing.timeOf(timestamp);
     const end = time + this.gapOf(value);
-    let entry = this.keys.get(key);
-    // The last session that starts by `end` is the only one to look at, unless the record is before its start.
-    const leaf = entry === undefined ? undefined : timeline.leafOf(entry.state, end);
-    const place = leaf === undefined ? -2 : timeline.placeOf(leaf, end + 1) - 2;
-    let session = place < 0 ? undefined : (leaf![place + 1] as Session);
-    let start = time;
-
-    if (session === undefined || session.end < time) {
-      if (end - 1 + this.latenessMs <= firing.passed()) return firing.turnAway(value, timestamp, key);
-      session = { end, contents: contents.seed(value, timestamp), emitted: undefined };
-      if (entry) timeline.set(entry.state, start, session);
-      else entry = this.keys.add(key, [start, session]);
-    } else {
-      start = leaf![place] as number;
-      if (time < start) start = this.reachBack(entry!.state, start, session, time);
-      if (end > session.end) session.end = end;
-      session.contents = contents.add(session.contents, value, timestamp);
+    const entry = this.keys.get(key);
+    const newest = entry?.cache as Session | undefined;
+    if (
+      newest === undefined ||
+      time < newest.start ||
+      time > newest.end ||
+      newest.end - 1 <= firing.passed()
+    ) {
+      return this.place(entry, key, value, timestamp, { start: time, end });
     }
-    firing.wakeForWindow(entry!, session.end - 1);
-    if (session.end - 1 <= firing.passed()) this.fire(entry!, start, session, 'late');
+    if (end > newest.end) newest.end = end;
+    newest.contents = contents.add(newest.contents, value, timestamp);
   }
 
   onTime(entry: Entry<Sessions>, time: number): void {
     const sessions = entry.state;
-    const current = timeline.atOrBefore(sessions, time);
-    const session = current === undefined ? undefined : timeline.get(sessions, current)!;
-    if (session?.end === time + 1) this.fire(entry, current!, session, 'onTime');
+    const current = timeline.valueAtOrBefore(sessions, time);
+    if (current?.end === time + 1) this.fire(entry, current, 'onTime');
 
-    let oldest = timeline.first(sessions);
-    for (
-      ;
-      oldest !== undefined && this.lastOf(sessions, oldest) + this.latenessMs <= time;
-      oldest = timeline.first(sessions)
-    ) {
-      timeline.remove(sessions, oldest);
+    let oldest = timeline.firstValue(sessions);
+    for (; oldest && oldest.end - 1 + this.latenessMs <= time; oldest = timeline.firstValue(sessions)) {
+      timeline.remove(sessions, oldest.start);
     }
     if (oldest === undefined) return this.firing.host.forget(entry);
-    const open = session && session.end - 1 > time ? current : timeline.atOrAfter(sessions, time + 1);
-    const expiry = this.lastOf(sessions, oldest) + this.latenessMs;
-    this.firing.wakeAfter(entry, open === undefined ? expiry : Math.min(expiry, this.lastOf(sessions, open)));
+    const open = current && current.end - 1 > time ? current : timeline.valueAtOrAfter(sessions, time + 1);
+    this.firing.wakeAfter(entry, Math.min(oldest.end + this.latenessMs, open?.end ?? Infinity) - 1);
   }
 
   copy(sessions: Sessions): Sessions {
-    return timeline.copy(sessions, ({ end, contents, emitted }) => ({
+    return timeline.copy(sessions, ({ start, end, contents, emitted }) => ({
+      start,
       end,
       contents: this.contents.copy(contents),
       emitted,
@@ -101,32 +89,48 @@ export class SessionStore implements WindowStore<Sessions> {
     return timeline.size(state);
   }
 
-  private lastOf(sessions: Sessions, start: number): number {
-    return timeline.get(sessions, start)!.end - 1;
+  /** Takes any record, whose own window is `start` to `end`. It keeps a key's newest session in the entry's cache. */
+  private place(
+    entry: Entry<Sessions> | undefined,
+    key: unknown,
+    value: unknown,
+    timestamp: number,
+    { start, end }: Window,
+  ): void {
+    const { firing, contents } = this;
+    // The last session that starts by `end` is the only one to look at, unless the record is before its start.
+    let session = entry && timeline.valueAtOrBefore(entry.state, end);
+    if (entry === undefined || session === undefined || session.end < start) {
+      if (end - 1 + this.latenessMs <= firing.passed()) return firing.turnAway(value, timestamp, key);
+      session = { start, end, contents: contents.seed(value, timestamp), emitted: undefined };
+      if (entry) timeline.set(entry.state, start, session);
+      else entry = this.keys.add(key, [start, session]);
+    } else {
+      if (start < session.start) this.reachBack(entry.state, session, start);
+      if (end > session.end) session.end = end;
+      session.contents = contents.add(session.contents, value, timestamp);
+    }
+    entry.cache = timeline.valueAtOrBefore(entry.state, Infinity);
+    firing.wakeForWindow(entry, session.end - 1);
+    if (session.end - 1 <= firing.passed()) this.fire(entry, session, 'late');
   }
 
-  /** Stretches a session back to `time`, taking in those that it then touches. Returns its new start. */
-  private reachBack(sessions: Sessions, start: number, session: Session, time: number): number {
-    timeline.remove(sessions, start);
-    for (
-      let at = timeline.atOrBefore(sessions, start);
-      at !== undefined;
-      at = timeline.atOrBefore(sessions, start)
-    ) {
-      const earlier = timeline.get(sessions, at)!;
-      if (earlier.end < time) break;
-      timeline.remove(sessions, at);
+  /** Stretches a session back to `time`, taking in those that it then touches. */
+  private reachBack(sessions: Sessions, session: Session, time: number): void {
+    timeline.remove(sessions, session.start);
+    let earlier = timeline.valueAtOrBefore(sessions, session.start);
+    for (; earlier && earlier.end >= time; earlier = timeline.valueAtOrBefore(sessions, session.start)) {
+      timeline.remove(sessions, earlier.start);
       session.contents = this.contents.merge!(earlier.contents, session.contents);
       session.emitted = joinEmitted(earlier.emitted, session.emitted);
-      start = at;
+      session.start = earlier.start;
     }
-    start = Math.min(start, time);
-    timeline.set(sessions, start, session);
-    return start;
+    session.start = Math.min(session.start, time);
+    timeline.set(sessions, session.start, session);
   }
 
-  private fire(entry: Entry<Sessions>, start: number, session: Session, timing: 'onTime' | 'late'): void {
-    const { end, contents, emitted } = session;
+  private fire(entry: Entry<Sessions>, session: Session, timing: 'onTime' | 'late'): void {
+    const { start, end, contents, emitted } = session;
     if (this.latenessMs > 0) session.emitted = [{ start, end }];
     this.firing.fire(entry.key, { start, end }, contents, timing, emitted);
   }

@@ -3,11 +3,26 @@ import { firstStart, lastStart, sliceAt } from '../../assigners/grid.ts';
 import type { Contents } from '../contents.ts';
 import type { SlidingGrid } from '../windowing.ts';
 import type { Firing } from './firing.ts';
+import { Recent, takeHold, type Stretch } from './recent.ts';
 import { SliceMerger } from './slice-merger.ts';
 import type { LiveWindow, WindowStore } from './window-store.ts';
 
 /** Each slice's contents, by its start. */
 export type Slices = Timeline<unknown>;
+
+/** A slice, and the last instants of the first and of the last window that hold it. */
+interface Slice extends Stretch {
+  readonly firstEnds: number;
+  readonly lastEnds: number;
+}
+
+function sliceOf(grid: SlidingGrid, time: number): Slice | undefined {
+  const bounds = sliceAt(grid, time);
+  if (!bounds) return undefined;
+  const { start, end } = bounds;
+  const firstEnds = firstStart(grid, time) + grid.sizeMs - 1;
+  return { time: start, start, end, firstEnds, lastEnds: lastStart(grid, time) + grid.sizeMs - 1 };
+}
 
 /**
  * Sliding windows with the default trigger and contents that merge. A record goes into one slice, and a window is
@@ -20,11 +35,7 @@ export class SliceStore implements WindowStore<Slices> {
   private readonly latenessMs: number;
   private readonly grid: SlidingGrid;
   private readonly merger: SliceMerger;
-  /** The last record's slice, and the last instants of the first and of the last window that hold it. */
-  private start = NaN;
-  private end = NaN;
-  private firstEnds = NaN;
-  private lastEnds = NaN;
+  private readonly recent: Recent<Slice>;
 
   constructor(firing: Firing<Slices>, grid: SlidingGrid) {
     this.firing = firing;
@@ -33,38 +44,34 @@ export class SliceStore implements WindowStore<Slices> {
     this.latenessMs = firing.plan.latenessMs;
     this.grid = grid;
     this.merger = new SliceMerger(grid, this.contents);
+    this.recent = new Recent((time) => sliceOf(grid, time));
   }
 
   onRecord(value: unknown, timestamp: number, key: unknown): void {
     const { firing, contents } = this;
-    const time = firing.timeOf(timestamp);
+    const slice = this.recent.at(firing.timeOf(timestamp));
     const passed = firing.passed();
-    const hasSlice = (time >= this.start && time < this.end) || this.moveTo(time);
-    if (!hasSlice || this.lastEnds + this.latenessMs <= passed) return firing.turnAway(value, timestamp, key);
+    if (!slice || slice.lastEnds + this.latenessMs <= passed) return firing.turnAway(value, timestamp, key);
 
-    const { start } = this;
     let entry = this.keys.get(key);
-    const leaf = entry === undefined ? undefined : timeline.leafOf(entry.state, start);
-    const place = leaf === undefined ? 0 : timeline.placeOf(leaf, start);
-    if (leaf !== undefined && place < leaf.length && leaf[place] === start) {
-      leaf[place + 1] = contents.add(leaf[place + 1], value, timestamp);
+    if (entry !== undefined && (entry.heldAt === slice || takeHold(entry, slice))) {
+      entry.held = contents.add(entry.held, value, timestamp);
     } else {
-      entry = this.put(entry, key, contents.seed(value, timestamp));
+      entry = this.put(entry, key, slice, contents.seed(value, timestamp));
     }
-    if (this.firstEnds <= passed) this.revise(entry!, passed);
-    else if (entry!.cache !== undefined) this.merger.sliceChanged(entry!, start);
+    if (entry.cache !== undefined) this.merger.sliceChanged(entry, slice.start);
+    if (slice.firstEnds <= passed) this.revise(entry, slice, passed);
   }
 
   absorb(contents: unknown, time: number, key: unknown, fires: boolean): boolean {
+    const slice = this.recent.at(time);
     const passed = this.firing.passed();
-    if (!this.moveTo(time) || this.lastEnds + this.latenessMs <= this.firing.settled()) return false;
+    if (!slice || slice.lastEnds + this.latenessMs <= this.firing.settled()) return false;
     let entry = this.keys.get(key);
-    if (entry && timeline.has(entry.state, this.start)) {
-      contents = this.contents.merge!(timeline.get(entry.state, this.start), contents);
-    }
-    entry = this.put(entry, key, contents);
-    this.merger.sliceChanged(entry, this.start);
-    if (fires && this.firstEnds <= passed) this.revise(entry, passed);
+    if (entry && takeHold(entry, slice)) contents = this.contents.merge!(entry.held, contents);
+    entry = this.put(entry, key, slice, contents);
+    this.merger.sliceChanged(entry, slice.start);
+    if (fires && slice.firstEnds <= passed) this.revise(entry, slice, passed);
     return true;
   }
 
@@ -106,18 +113,6 @@ export class SliceStore implements WindowStore<Slices> {
     });
   }
 
-  /** False if no window holds `time`. */
-  private moveTo(time: number): boolean {
-    const { grid } = this;
-    const slice = sliceAt(grid, time);
-    if (!slice) return false;
-    this.start = slice.start;
-    this.end = slice.end;
-    this.firstEnds = firstStart(grid, time) + grid.sizeMs - 1;
-    this.lastEnds = lastStart(grid, time) + grid.sizeMs - 1;
-    return true;
-  }
-
   /** The start of the first window that holds a slice and whose last instant is after `time`; infinite if none. */
   private nextWindow(slices: Slices, time: number): number {
     const earliest = firstStart(this.grid, time + 1);
@@ -129,21 +124,26 @@ export class SliceStore implements WindowStore<Slices> {
     return lastStart(this.grid, slice) + this.grid.sizeMs - 1 + this.latenessMs;
   }
 
-  private put(entry: Entry<Slices> | undefined, key: unknown, contents: unknown): Entry<Slices> {
-    if (entry) timeline.set(entry.state, this.start, contents);
-    else entry = this.keys.add(key, [this.start, contents]);
+  private put(
+    entry: Entry<Slices> | undefined,
+    key: unknown,
+    slice: Slice,
+    contents: unknown,
+  ): Entry<Slices> {
+    if (entry) timeline.set(entry.state, slice.start, contents);
+    else entry = this.keys.add(key, [slice.start, contents]);
+    entry.hold(slice, contents);
     const { grid, firing } = this;
-    const nextToEnd = Math.max(this.firstEnds, firstStart(grid, firing.settled() + 1) + grid.sizeMs - 1);
-    firing.wakeAfter(entry, nextToEnd <= this.lastEnds ? nextToEnd : this.lastEnds + this.latenessMs);
+    const nextToEnd = Math.max(slice.firstEnds, firstStart(grid, firing.settled() + 1) + grid.sizeMs - 1);
+    firing.wakeAfter(entry, nextToEnd <= slice.lastEnds ? nextToEnd : slice.lastEnds + this.latenessMs);
     return entry;
   }
 
-  /** Fires again those windows of the current slice that have ended but not expired. */
-  private revise(entry: Entry<Slices>, passed: number): void {
+  /** Fires again those windows of a slice that have ended but not expired. */
+  private revise(entry: Entry<Slices>, { firstEnds, lastEnds }: Slice, passed: number): void {
     const { grid } = this;
-    this.merger.sliceChanged(entry, this.start);
-    let last = Math.max(this.firstEnds, firstStart(grid, passed - this.latenessMs + 1) + grid.sizeMs - 1);
-    for (; last <= Math.min(passed, this.lastEnds); last += grid.slideMs)
+    let last = Math.max(firstEnds, firstStart(grid, passed - this.latenessMs + 1) + grid.sizeMs - 1);
+    for (; last <= Math.min(passed, lastEnds); last += grid.slideMs)
       this.fire(entry, last + 1 - grid.sizeMs, 'late');
   }
 

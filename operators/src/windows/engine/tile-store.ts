@@ -1,6 +1,7 @@
 import { timeline, type Entry, type KeyedState, type Timeline, type Window } from '#core';
 import { mergeContents, type Contents } from '../contents.ts';
 import type { Firing } from './firing.ts';
+import { Recent, takeHold, type Stretch } from './recent.ts';
 import type { LiveWindow, WindowStore } from './window-store.ts';
 
 /** Each window's contents, by its last instant. */
@@ -13,9 +14,7 @@ export class TileStore implements WindowStore<Tiles> {
   private readonly contents: Contents;
   private readonly latenessMs: number;
   private readonly windowOf: (timestamp: number) => Window;
-  /** The bounds of the last record's window, which the next record nearly always shares. */
-  private start = NaN;
-  private last = NaN;
+  private readonly recent: Recent<Stretch>;
 
   constructor(firing: Firing<Tiles>, windowOf: (timestamp: number) => Window) {
     this.firing = firing;
@@ -23,25 +22,26 @@ export class TileStore implements WindowStore<Tiles> {
     this.contents = firing.plan.contents;
     this.latenessMs = firing.plan.latenessMs;
     this.windowOf = windowOf;
+    this.recent = new Recent((time) => {
+      const { start, end } = windowOf(time);
+      return { time: end - 1, start, end };
+    });
   }
 
   onRecord(value: unknown, timestamp: number, key: unknown): void {
     const { firing, contents } = this;
-    const time = firing.timeOf(timestamp);
-    if (!(time >= this.start && time <= this.last)) this.moveTo(time);
-    const { last } = this;
+    const tile = this.recent.at(firing.timeOf(timestamp))!;
+    const last = tile.time;
     const passed = firing.passed();
     if (last + this.latenessMs <= passed) return firing.turnAway(value, timestamp, key);
 
     let entry = this.keys.get(key);
-    const leaf = entry === undefined ? undefined : timeline.leafOf(entry.state, last);
-    const place = leaf === undefined ? 0 : timeline.placeOf(leaf, last);
-    if (leaf !== undefined && place < leaf.length && leaf[place] === last) {
-      leaf[place + 1] = contents.add(leaf[place + 1], value, timestamp);
+    if (entry !== undefined && (entry.heldAt === tile || takeHold(entry, tile))) {
+      entry.held = contents.add(entry.held, value, timestamp);
     } else {
       entry = this.put(entry, key, last, contents.seed(value, timestamp));
     }
-    if (last <= passed) this.fire(entry!, last, 'late');
+    if (last <= passed) this.fire(entry, last, 'late');
   }
 
   absorb(contents: unknown, time: number, key: unknown, fires: boolean): boolean {
@@ -82,12 +82,6 @@ export class TileStore implements WindowStore<Tiles> {
 
   countWindows({ state }: Entry<Tiles>): number {
     return timeline.size(state);
-  }
-
-  private moveTo(time: number): void {
-    const { start, end } = this.windowOf(time);
-    this.start = start;
-    this.last = end - 1;
   }
 
   private put(entry: Entry<Tiles> | undefined, key: unknown, last: number, contents: unknown): Entry<Tiles> {
