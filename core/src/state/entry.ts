@@ -50,7 +50,7 @@ export class Entry<S> implements SavedKey {
     this.heldAt = this.held = undefined;
   }
 
-  /** Takes over the value at a time that the state has. Change it by assigning to `held`. */
+  /** Sets the value at a time that the state already has. */
   hold(moment: Moment, value: unknown): void {
     this.heldAt = moment;
     this.held = value;

@@ -55,7 +55,7 @@ export class SliceStore implements WindowStore<Slices> {
 
     let entry = this.keys.get(key);
     if (entry !== undefined && (entry.heldAt === slice || takeHold(entry, slice))) {
-      entry.held = contents.add(entry.held, value, timestamp);
+      entry.hold(slice, contents.add(entry.held, value, timestamp));
     } else {
       entry = this.put(entry, key, slice, contents.seed(value, timestamp));
     }

@@ -37,7 +37,7 @@ export class TileStore implements WindowStore<Tiles> {
 
     let entry = this.keys.get(key);
     if (entry !== undefined && (entry.heldAt === tile || takeHold(entry, tile))) {
-      entry.held = contents.add(entry.held, value, timestamp);
+      entry.hold(tile, contents.add(entry.held, value, timestamp));
     } else {
       entry = this.put(entry, key, last, contents.seed(value, timestamp));
     }
