@@ -29,7 +29,7 @@ export async function measureContender(
 ): Promise<Measurement> {
   if (contender === 'hand-written loop') return measure(records, () => byHand(workload, records));
   if (contender === 'plain RxJS')
-    return measure(records, () => totalsOf(plainRxjs(workload, events(records))));
+    return measure(records, () => totalsOf(plainRxjs(workload, events(records))), 1);
   if (contender === 'millrace after other pipelines') await runOtherPipelines();
   return measure(records, () => embedded(workload, records));
 }

@@ -1,4 +1,5 @@
 import {
+  byHand,
   checkTotals,
   inFreshProcess,
   measureFlink,
@@ -8,10 +9,14 @@ import {
   recordsOf,
   WORKLOAD_NAMES,
   type Row,
+  type Totals,
 } from '../harness/index.ts';
 import type { Contender, measureContender } from './contenders.ts';
 
 const CONTENDERS = new URL('contenders.ts', import.meta.url);
+
+/** With this many keys `groupBy` is so slow that the whole inputs would take it minutes. */
+const MOST_FOR_RXJS = 2_000_000;
 
 /** The four workloads, embedded and on one thread, beside Flink, a hand-written loop and plain RxJS. */
 export async function run({ quick }: { quick: boolean }): Promise<void> {
@@ -25,21 +30,22 @@ export async function run({ quick }: { quick: boolean }): Promise<void> {
     checkTotals(`${workload} on Flink with two subtasks`, two, one);
     const flink = Math.max(one.perSecond, two.perSecond);
 
-    const rateOf = async (contender: Contender): Promise<number> => {
+    const rateOf = async (contender: Contender, count = records, expected: Totals = one): Promise<number> => {
       const measured = await inFreshProcess<typeof measureContender>(
         CONTENDERS,
         'measureContender',
         contender,
         workload,
-        records,
+        count,
       );
-      checkTotals(`${workload} with ${contender}`, measured, one);
+      checkTotals(`${workload} with ${contender}`, measured, expected);
       return measured.perSecond;
     };
     const fresh = await rateOf('millrace');
     const used = await rateOf('millrace after other pipelines');
     const loop = await rateOf('hand-written loop');
-    const plain = await rateOf('plain RxJS');
+    const fewer = Math.min(records, MOST_FOR_RXJS);
+    const plain = await rateOf('plain RxJS', fewer, byHand(workload, fewer));
 
     besideFlink.push({
       workload,
@@ -61,5 +67,5 @@ export async function run({ quick }: { quick: boolean }): Promise<void> {
     });
   }
   printTable('Embedded, on one thread, beside Flink', besideFlink);
-  printTable('Beside other JavaScript (all gave these results)', besideJavaScript);
+  printTable('Beside other JavaScript (plain RxJS on at most 2,000,000 records)', besideJavaScript);
 }

@@ -10,6 +10,10 @@ type Add = (open: OpenWindow[], event: Event) => OpenWindow[];
 
 const DELAY_MS = 1000;
 
+const isOver = (window: OpenWindow, time: number): boolean => window.end + DELAY_MS <= time;
+const touches = (session: OpenWindow, time: number, gapMs: number): boolean =>
+  session.start <= time + gapMs && time <= session.end;
+
 /**
  * A workload as one would write it with `groupBy` and `scan`. With no watermarks, a key's windows
  * close only when that key is seen again, or at the end; and no key is ever forgotten.
@@ -33,21 +37,18 @@ const PER_KEY: Record<WorkloadName, OperatorFunction<Event, number>> = {
 };
 
 function windows(add: Add): OperatorFunction<Event, number> {
-  const nothing: { open: OpenWindow[]; closed: OpenWindow[] } = { open: [], closed: [] };
   return (events) =>
     events.pipe(
       endWith(undefined),
-      scan(({ open }, event) => {
-        if (event === undefined) return { open: [], closed: open };
-        const over = (window: OpenWindow): boolean => window.end + DELAY_MS <= event.time;
-        return {
-          open: add(
-            open.filter((window) => !over(window)),
-            event,
-          ),
-          closed: open.filter(over),
-        };
-      }, nothing),
+      scan(
+        ({ open }, event) => {
+          if (event === undefined) return { open: [], closed: open };
+          const closed = open.filter((window) => isOver(window, event.time));
+          const rest = closed.length === 0 ? open : open.filter((window) => !isOver(window, event.time));
+          return { open: add(rest, event), closed };
+        },
+        { open: [] as OpenWindow[], closed: [] as OpenWindow[] },
+      ),
       filter(({ closed }) => closed.length > 0),
       mergeMap(({ closed }) => closed),
       map(({ sum }) => sum),
@@ -67,13 +68,12 @@ function aligned(sizeMs: number, slideMs: number): Add {
 
 function sessions(gapMs: number): Add {
   return (open, { time, value }) => {
-    const touches = (session: OpenWindow): boolean => session.start <= time + gapMs && time <= session.end;
     const merged = open
-      .filter(touches)
+      .filter((session) => touches(session, time, gapMs))
       .reduce(
         (a, b) => ({ start: Math.min(a.start, b.start), end: Math.max(a.end, b.end), sum: a.sum + b.sum }),
         { start: time, end: time + gapMs, sum: value },
       );
-    return [...open.filter((session) => !touches(session)), merged];
+    return [...open.filter((session) => !touches(session, time, gapMs)), merged];
   };
 }

@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
-import { existsSync, mkdirSync, readFileSync } from 'node:fs';
-import { homedir } from 'node:os';
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { homedir, tmpdir } from 'node:os';
 import { basename, delimiter, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
@@ -25,7 +25,14 @@ export function runOnFlink(source: URL, args: readonly string[], input = ''): st
     mkdirSync(classes, { recursive: true });
     call('javac', ['-nowarn', '-proc:none', '-cp', libraries, '-d', classes, file]);
   }
-  return call('java', [...JVM_OPTIONS, '-cp', libraries + delimiter + classes, main, ...args], input);
+  // Flink leaves a jar of 20 MB in the temporary folder at each run.
+  const scratch = mkdtempSync(join(tmpdir(), 'millrace-flink-'));
+  const options = [...JVM_OPTIONS, `-Djava.io.tmpdir=${scratch}`, '-cp', libraries + delimiter + classes];
+  try {
+    return call('java', [...options, main, ...args], input);
+  } finally {
+    rmSync(scratch, { recursive: true, force: true });
+  }
 }
 
 function flinkHome(): string {

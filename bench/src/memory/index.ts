@@ -73,6 +73,8 @@ export async function heapOf(pipeline: string, keys: number): Promise<{ open: nu
 }
 
 function liveBytes(): number {
+  // Array buffers are freed in the background, and only the next collection waits for that.
+  globalThis.gc!();
   globalThis.gc!();
   const { heapUsed, arrayBuffers } = process.memoryUsage();
   return heapUsed + arrayBuffers;

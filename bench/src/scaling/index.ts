@@ -36,7 +36,7 @@ export async function run({ quick }: { quick: boolean }): Promise<void> {
     'The tumbling workload, by number of keys',
     ['keys', 'record'],
     [100, 10_000, mostKeys],
-    (keys) => inFreshProcess<typeof manyKeys>(at('keys.ts'), 'manyKeys', keys, records),
+    (keys) => inFreshProcess<typeof manyKeys>(at('keys.ts'), 'manyKeys', keys, records / 2),
   );
   await compare('A watermark that fires nothing', ['keys', 'watermark'], [100, mostKeys], (keys) =>
     inFreshProcess<typeof idleWatermarks>(at('keys.ts'), 'idleWatermarks', keys, records),
