@@ -11,9 +11,9 @@ export interface Outcome {
 }
 
 /** Starts the built command, in a time zone that no result may depend on. */
-export function start(args: readonly string[], cwd?: string): ChildProcessWithoutNullStreams {
+export function start(args: readonly string[], cwd?: string, heapMb = 512): ChildProcessWithoutNullStreams {
   const env = { ...process.env, TZ: 'Asia/Kathmandu' };
-  const child = spawn(process.execPath, ['--max-old-space-size=512', MAIN, ...args], { cwd, env });
+  const child = spawn(process.execPath, [`--max-old-space-size=${heapMb}`, MAIN, ...args], { cwd, env });
   // It may exit before it has read its input.
   child.stdin.on('error', () => {});
   return child;

@@ -1,7 +1,7 @@
 import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { outcomeOf, start } from './command.support.ts';
-import { contentOf, file, run } from './scratch.support.ts';
+import { contentOf, file, folder, run } from './scratch.support.ts';
 
 const FLAGS = '--time at --key shop --tumbling 1d --agg sum:paid';
 const CLEAN =
@@ -23,6 +23,10 @@ describe.concurrent('gives the clean result for', () => {
     'paid\tshop\tat\n$1,234.00\tCafé\t3/10/2024 2:05 PM\n5E-1\tCafe\u0301\t3/10/2024 11:59 PM\n2\t007\t3/13/2024 12:00 AM';
   test.each([
     ['gzip', gzipSync(CLEAN)],
+    [
+      'amounts with a currency',
+      'at;shop;paid;tax\n10.03.2024;Café;1.234;0,19\n10.03.2024;Café;0,5 EUR;0\n13.03.2024;007;2;0\n',
+    ],
     ['a German spreadsheet in Windows-1252', Buffer.from(german, 'latin1')],
     ['an American one in UTF-16', Buffer.from(`\ufeff${american}`, 'utf16le')],
     [
@@ -61,6 +65,14 @@ describe.concurrent('times', () => {
     ]);
   });
 
+  test('may have their date and their clock in two fields', async () => {
+    const input = file('Date;Time\n16/12/2006;17:24:00\n');
+    expect((await run(`${input} --time Time --tumbling 1h`)).stderr).toContain('--time DATE,CLOCK');
+    expect((await run(`${input} --time Date,Time --tumbling 1h`)).rows()).toEqual([
+      { start: '2006-12-16T17:00:00.000Z', end: '2006-12-16T18:00:00.000Z', count: 1 },
+    ]);
+  });
+
   const unsettled = `t,v\n${'01/02/2024,1\n'.repeat(30_000)}`;
   const flags = '--time t --calendar month';
   const february = [{ start: '2024-02-01T00:00:00.000Z', end: '2024-03-01T00:00:00.000Z', count: 30_001 }];
@@ -80,6 +92,37 @@ describe.concurrent('times', () => {
     );
     expect((await run(`${input} ${flags} --time-format dmy`)).rows()).toEqual(february);
   });
+});
+
+test.concurrent('the decimal commas of another column show that 1.200 is twelve hundred', async () => {
+  const { rows, stderr } = await run(`${file('at;shop;paid;tax\n2024-03-10;a;1.200;0,19\n')} ${FLAGS}`);
+  expect(rows()).toMatchObject([{ sum_paid: 1200 }]);
+  expect(stderr).toContain('paid is read with a decimal comma, like other columns');
+});
+
+test.concurrent.each([
+  [
+    'two stray quotes',
+    `${CLEAN}2024-03-10,"a,1\n2024-03-10,b",1\n`,
+    FLAGS,
+    'line 5: quotes join several lines into one row',
+  ],
+  [
+    'a --where that nothing fits',
+    CLEAN,
+    `${FLAGS} --where shop=cafe`,
+    'no shop of "cafe". Its values include "Café", "007"',
+  ],
+  ['a length with no unit', CLEAN, '--time at --session 30', 'so it is 30 milliseconds'],
+  [
+    'percentiles that are estimates',
+    CLEAN + '2024-03-10,a,1\n'.repeat(10_000),
+    '--time at --tumbling 1d --agg p50:paid',
+    'estimates, within 0.5%, in 1 window',
+  ],
+])('points out %s', async (_, content, flags, note) => {
+  const { code, stderr } = await run(`${file(content)} ${flags}`);
+  expect([code, stderr]).toEqual([0, expect.stringContaining(note)]);
 });
 
 test.concurrent('keys that look alike stay apart, with a note', async () => {
@@ -119,6 +162,7 @@ describe.concurrent('stops with no result and no stack trace, and names', () => 
     ['an ambiguous number', 'at;shop;paid\n2024-03-10;a;1.234\n', /could be 1234 or 1.234.*--decimal/],
     ['a missing header', CLEAN.slice(CLEAN.indexOf('\n')), /no header.*--columns/],
     ['rows that are all bad', 'at,shop,paid\nsoon,a,1\n', /no row of input\d+ is usable/],
+    ['a sum too large', CLEAN + '2024-03-01,a,1e308\n'.repeat(2), /sum_paid is above 1.8e308/],
     ['an empty file', '', /no rows of data/],
     ['a long cell', `${CLEAN}2024-03-10,${long},1\n`, /line 5: a row is longer than 16 MiB/],
     [
@@ -138,6 +182,13 @@ describe.concurrent('stops with no result and no stack trace, and names', () => 
     expect(stderr).toMatch(message);
     expect(stderr).not.toMatch(/^\s+at /m);
     expect([code, stdout]).toEqual([1, '']);
+  });
+
+  test('more open windows than the heap has room for', async () => {
+    const rows = Array.from({ length: 600_000 }, (_, n) => `1710079500,${n},1\n`);
+    const args = ['window', file(`at,shop,paid\n${rows.join('')}`), ...FLAGS.split(' ')];
+    const { code, stderr } = await outcomeOf(start(args, folder, 96));
+    expect([code, stderr]).toEqual([1, expect.stringMatching(/fill the memory.*--out-of-order/)]);
   });
 
   test('a file that is not there', async () => {

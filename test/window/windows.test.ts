@@ -70,6 +70,13 @@ describe.concurrent('a file in any order', () => {
     );
   });
 
+  test('gives sums with no noise where amounts cancel', async () => {
+    const amounts = { a: [0.1, 0.2, -0.3], b: [100.1, -100], c: [1e15, 0.25, -1e15], d: [1e-30, 2e-30] };
+    const rows = Object.entries(amounts).flatMap(([key, all]) => all.map((v) => `00:00,${key},${v}`));
+    const outcome = await run(`${file(table(...rows))} --time t --key k --tumbling 1h --agg sum:v`);
+    expect(outcome.rows().map((row) => row['sum_v'])).toEqual([0, 0.1, 0.25, 3e-30]);
+  });
+
   test('keeps keys as they were typed, and takes several, nested ones too', async () => {
     const users = ['"007"', '7', '9007199254740993', '9007199254740992', 'null'];
     const lines = users.map((id) => `{"t":1710028800,"user":{"id":${id}},"a.b":true}\n`);

@@ -1,4 +1,5 @@
 import { agg, type Aggregator } from 'millrace';
+import { CommandError } from '../errors.ts';
 import { type Event, slotsOf } from './events.ts';
 import type { Figure } from './figures.ts';
 import type { Options } from './options.ts';
@@ -6,6 +7,12 @@ import { compareKeys } from './values.ts';
 
 /** A double has almost 16 digits. The last is noise, as in 0.1 + 0.2. */
 const DIGITS = 15;
+/** Those that a double holds exactly. */
+const POWERS_OF_TEN = Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
+/** In a window with more values than this, percentiles are estimates, so that memory stops growing. */
+export const EXACT_UP_TO = 10_000;
+/** The name of the count that tells when that is so. No figure can have it. */
+export const ROWS = 'rows';
 
 /** The aggregators of `figures`, by their names. */
 export function aggregatorsFor({
@@ -37,19 +44,23 @@ export function aggregatorsFor({
       case 'distinct':
         return agg.countDistinct(value);
       case 'quantile':
-        return agg.quantile(figure.fraction, number);
+        return agg.quantile(figure.fraction, number, { exactUpTo: EXACT_UP_TO });
     }
   };
-  return Object.fromEntries(figures.map((figure) => [figure.name, aggregatorFor(figure)]));
+  const aggregators = Object.fromEntries(figures.map((figure) => [figure.name, aggregatorFor(figure)]));
+  return figures.some(({ kind }) => kind === 'quantile')
+    ? { ...aggregators, [ROWS]: agg.count() }
+    : aggregators;
 }
 
 /** A window's figures in their order, as they are printed. */
 export function presented(figures: readonly Figure[], values: Readonly<Record<string, unknown>>): unknown[] {
   return figures.map(({ name, kind }) => {
     const value = values[name] ?? null;
-    const isComputed = kind === 'sum' || kind === 'avg' || kind === 'quantile';
-    if (!isComputed || typeof value !== 'number' || Number.isInteger(value)) return value;
-    return Number(value.toPrecision(DIGITS));
+    if (typeof value !== 'number' || Number.isInteger(value)) return value;
+    if (!Number.isFinite(value))
+      throw new CommandError(`${name} is above 1.8e308, the largest number there is room for.`);
+    return kind === 'avg' || kind === 'quantile' ? Number(value.toPrecision(DIGITS)) : value;
   });
 }
 
@@ -85,6 +96,8 @@ interface Total {
   sum: number;
   /** What rounding has dropped from `sum`. */
   lost: number;
+  /** The sizes of the values that have a fraction, added up. */
+  inexact: number;
   count: number;
 }
 
@@ -98,21 +111,33 @@ function compensated(
 ): Compact<number | undefined, Total> {
   return {
     isCompact: true,
-    create: () => ({ sum: 0, lost: 0, count: 0 }),
+    create: () => ({ sum: 0, lost: 0, inexact: 0, count: 0 }),
     add(total, event) {
       const number = of(event);
-      return number === undefined ? total : grow(total, number, 0, 1);
+      if (number === undefined) return total;
+      return grow(total, number, 0, Number.isInteger(number) ? 0 : Math.abs(number), 1);
     },
-    merge: (total, { sum, lost, count }) => grow(total, sum, lost, count),
-    result: ({ sum, lost, count }) => (count === 0 ? undefined : (sum + lost) / (kind === 'avg' ? count : 1)),
+    merge: (total, { sum, lost, inexact, count }) => grow(total, sum, lost, inexact, count),
+    result({ sum, lost, inexact, count }) {
+      return count === 0 ? undefined : withoutNoise(sum + lost, inexact) / (kind === 'avg' ? count : 1);
+    },
   };
 }
 
-function grow(total: Total, number: number, lost: number, count: number): Total {
-  const { sum } = total;
-  total.sum = sum + number;
-  total.lost +=
-    lost + (Math.abs(sum) >= Math.abs(number) ? sum - total.sum + number : number - total.sum + sum);
+function grow(total: Total, number: number, lost: number, inexact: number, count: number): Total {
+  const before = total.sum;
+  const sum = (total.sum = before + number);
+  total.lost += lost + (Math.abs(before) >= Math.abs(number) ? before - sum + number : number - sum + before);
+  total.inexact += inexact;
   total.count += count;
   return total;
+}
+
+/** The noise is in proportion to the values, not to their sum: 0.1 + 0.2 - 0.3 is 0, and not 2.8e-17. */
+function withoutNoise(sum: number, inexact: number): number {
+  if (Number.isInteger(sum)) return sum;
+  // The margin keeps a round total such as 1000 on one side, whatever its own noise.
+  const decimals = DIGITS - Math.ceil(Math.log10(Math.max(Math.abs(sum), inexact) * 1.000001));
+  const scale = POWERS_OF_TEN[decimals];
+  return scale === undefined ? Number(sum.toPrecision(DIGITS)) : Math.round(sum * scale) / scale + 0;
 }

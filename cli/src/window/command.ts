@@ -1,13 +1,15 @@
 import { fstatSync, statSync } from 'node:fs';
 import type { RowReader } from '#transports/formats';
 import { CommandError, UsageError } from '../errors.ts';
+import { EXACT_UP_TO } from './aggregators.ts';
 import { Destination } from './destination.ts';
+import { refuseFullHeap } from './heap.ts';
 import { InputReader } from './input-reader.ts';
 import { Input } from './input.ts';
 import type { Options } from './options.ts';
 import { openPipeline } from './pipeline.ts';
 import { csvPrinter, jsonPrinter, type Printer, sorted } from './printers.ts';
-import { plural, Report } from './report.ts';
+import { grouped, plural, Report } from './report.ts';
 import { TablePrinter } from './table.ts';
 
 const DAY_MS = 86_400_000;
@@ -46,6 +48,7 @@ async function compute(
   const pipeline = openPipeline(options, {
     result(result) {
       report.results++;
+      if (result.isEstimate) report.estimates++;
       if (!out.isClosed) printer.print(result);
     },
     // The pipeline is synchronous, so the late row is the one that is being read.
@@ -61,6 +64,7 @@ async function compute(
       if (!input.isFile && options.outOfOrderMs !== undefined) printer.flush();
       late?.flush();
       report.progress(fractionRead(inputs));
+      refuseFullHeap(options, report.rows);
       return !out.isClosed;
     });
     if (out.isClosed) return;
@@ -68,6 +72,7 @@ async function compute(
     if (fields !== undefined) unfound.push(fields);
   }
   refuseUseless(unfound, report, inputs);
+  if (report.filtered === report.rows) for (const doubt of reader!.filterDoubts()) report.note(doubt);
   pipeline.end();
   printer.flush();
   if (!out.isClosed) noteLosses(options, report);
@@ -130,12 +135,14 @@ function refuseUseless(
 }
 
 function noteSurprises(
-  { window, timeZone, outOfOrderMs, latenessMs, inputs }: Options,
+  { window, timeZone, outOfOrderMs, latenessMs, inputs, hasBareLength }: Options,
   report: Report,
 ): void {
   if (timeZone !== undefined && window.kind === 'tumbling' && window.sizeMs % DAY_MS === 0) {
     report.note(`--tumbling starts its days at midnight UTC. For the days of ${timeZone}, use --calendar.`);
   }
+  const lengthMs = window.kind === 'session' ? window.gapMs : 'sizeMs' in window ? window.sizeMs : undefined;
+  if (hasBareLength) report.note(`--${window.kind} has no unit, so it is ${lengthMs} milliseconds.`);
   if (outOfOrderMs === undefined && latenessMs > 0) {
     report.note('--lateness has no effect without --out-of-order, since no row of a file is late then.');
   }
@@ -147,6 +154,12 @@ function noteLosses({ window, latePath }: Options, report: Report): void {
     report.note(
       `left out ${plural(report.late, 'late row')}. To count them, raise --out-of-order, ` +
         'or name a file and give no --out-of-order.',
+    );
+  }
+  if (report.estimates > 0) {
+    report.note(
+      `percentiles are estimates, within 0.5%, in ${plural(report.estimates, 'window')} ` +
+        `of more than ${grouped(EXACT_UP_TO)} rows.`,
     );
   }
   if (window.kind !== 'count') return;

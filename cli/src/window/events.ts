@@ -1,8 +1,9 @@
-import { NumberReader, type RowReader, TimeReader } from '#transports/formats';
-import type { Field, Schema } from './fields.ts';
+import { type NumberOptions, NumberReader, type RowReader, TimeReader } from '#transports/formats';
+import { type Field, type Schema, timeField } from './fields.ts';
 import type { Figure, Reading } from './figures.ts';
-import type { Condition, Options } from './options.ts';
-import { comparable, KeyReader, plainText, shown } from './values.ts';
+import { Filter } from './filter.ts';
+import type { Options } from './options.ts';
+import { comparable, KeyReader, shown } from './values.ts';
 
 /** What the windows need of a row. */
 export interface Event {
@@ -42,35 +43,29 @@ export class EventReader {
   readonly fields: readonly Field[];
   readonly learners: readonly Learner[];
   readonly columns: readonly ValueColumn[];
+  readonly filters: readonly Filter[];
   /** The field last read, which is the one to blame for an error. */
   current: Field;
   private readonly time: Field;
   private readonly times: TimeReader;
   private readonly keys: readonly Field[];
   private readonly keyReaders: readonly KeyReader[];
-  private readonly filters: readonly {
-    field: Field;
-    negated: boolean;
-    matches: (value: unknown) => boolean;
-  }[];
   private readonly isTable: boolean;
 
-  /** `delimiter` is undefined for JSON. */
-  constructor(options: Options, schema: Schema, delimiter: string | undefined) {
-    this.isTable = delimiter !== undefined;
-    this.current = this.time = schema.field('--time', options.time);
+  /** `table` is undefined for JSON. */
+  constructor(options: Options, schema: Schema, table: Omit<NumberOptions, 'decimal'> | undefined) {
+    this.isTable = table !== undefined;
+    this.current = this.time = timeField(schema, options.time);
     this.times = new TimeReader({ timeZone: options.timeZone, format: options.timeFormat });
     this.keys = options.keys.map((name) => schema.field('--key', name));
     this.keyReaders = this.keys.map(() => new KeyReader());
-    this.filters = options.conditions.map((condition) => ({
-      field: schema.field('--where', condition.field),
-      negated: condition.negated,
-      matches: matcher(condition),
-    }));
+    this.filters = options.conditions.map(
+      (condition) => new Filter(condition, schema.field('--where', condition.field)),
+    );
     this.columns = slotsOf(options.figures).map(({ field, reading }) => ({
       field: schema.field('--agg', field),
       reading,
-      reader: new NumberReader({ decimal: options.decimal, delimiter }),
+      reader: new NumberReader({ ...table, decimal: options.decimal }),
       missing: 0,
     }));
     this.fields = [this.time, ...this.keys, ...[...this.filters, ...this.columns].map(({ field }) => field)];
@@ -82,14 +77,14 @@ export class EventReader {
 
   /** Gives undefined for a row that `--where` leaves out. Throws a `ValueError` for a bad one. */
   read(row: RowReader): Event | undefined {
-    for (const { field, negated, matches } of this.filters) {
-      if (matches(field.get(row)) === negated) return undefined;
-    }
+    for (const filter of this.filters) if (!filter.keeps(row)) return undefined;
     this.current = this.time;
     const time = this.times.read(this.time.get(row));
     const key = this.readKey(row);
     const { columns } = this;
-    const values = columns.map((column) => this.readValue(column, row));
+    // oxlint-disable-next-line unicorn/no-new-array -- `map` and `push` cost several times as much per row
+    const values = new Array<unknown>(columns.length);
+    for (let index = 0; index < columns.length; index++) values[index] = this.readValue(columns[index]!, row);
     for (let index = 0; index < columns.length; index++) {
       if (values[index] === undefined) columns[index]!.missing++;
     }
@@ -100,7 +95,10 @@ export class EventReader {
   notes(): string[] {
     const keys = this.keys.map((field, index) => ({ field, reader: this.keyReaders[index]! }));
     return [...this.learners, ...keys].flatMap(({ field, reader }) =>
-      reader.notes.map((note) => `${field.name} ${note}.`),
+      reader.notes.map((note) => {
+        const flag = reader === this.times ? '--time-format' : '--decimal';
+        return `${field.name} ${note}${note.startsWith('is read') ? ` (${flag} overrules that)` : ''}.`;
+      }),
     );
   }
 
@@ -124,13 +122,4 @@ export class EventReader {
     if (reading === 'number') return reader.read(value);
     return reading === 'text' ? comparable(value) : shown(value, this.isTable ? reader : undefined);
   }
-}
-
-function matcher(condition: Condition): (value: unknown) => boolean {
-  const texts = new Set(condition.values.map(plainText));
-  const numbers = new Set([...texts].filter((text) => text !== '').map(Number));
-  return (value) => {
-    if (typeof value === 'number') return numbers.has(value);
-    return texts.has(comparable(value) ?? '') || (value === null && texts.has('null'));
-  };
 }

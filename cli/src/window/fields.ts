@@ -1,6 +1,7 @@
 import { looseName, parseJsonExactly, type RowReader } from '#transports/formats';
 import { CommandError } from '../errors.ts';
 import { nearest } from '../nearest.ts';
+import { comparable } from './values.ts';
 
 const MAX_LISTED = 40;
 const MAX_NAME_LENGTH = 60;
@@ -82,6 +83,25 @@ function collectPaths(value: unknown, path: readonly string[], paths: Map<string
   }
 }
 
+/** The field of `--time`. `date,clock` names two that hold a time together, unless one field has that name. */
+export function timeField(schema: Schema, name: string): Field {
+  if (!name.includes(',') || matching(name, schema.names).length > 0) return schema.field('--time', name);
+  const parts = name.split(',').map((part) => schema.field('--time', part.trim()));
+  return {
+    flag: '--time',
+    get name() {
+      return parts.find((part) => !part.isFound)?.name ?? name;
+    },
+    get isFound() {
+      return parts.every((part) => part.isFound);
+    },
+    get(reader) {
+      const texts = parts.map((part) => comparable(part.get(reader)));
+      return texts.includes(undefined) ? undefined : texts.join(' ');
+    },
+  };
+}
+
 class Column implements Field {
   readonly flag: string;
   readonly name: string;
@@ -149,6 +169,9 @@ export function unknownField(
       ? 'Its rows are not objects.'
       : `Its fields are: ${listed.join(', ').replace(/[\r\n]/g, ' ')}`,
   ];
+  if (names.length === 1 && /\s/.test(names[0]!)) {
+    lines.push('If that is several, say what separates them, as with --delimiter space.');
+  }
   if (list !== undefined) lines.push(`If the rows are in ${list}, take them out first, as with jq .${list}`);
   return new CommandError(lines.join('\n  '));
 }

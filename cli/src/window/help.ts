@@ -1,8 +1,9 @@
 export const HELP = `Usage: millrace window [FILE...] --time FIELD WINDOW [flags]
 
-Counts and sums rows per key and window of time. Reads CSV, TSV, JSON Lines and
-JSON, also gzipped. Files may be in any order. With no FILE, or with -, it reads
-standard input as a live stream, and prints each window as it closes.
+Counts and sums rows per key and window of time. Reads CSV, TSV, JSON Lines,
+JSON and web servers' logs, also gzipped. A file's rows may be in any order. With
+no FILE, or with -, it reads standard input as a live stream, and prints each
+window as it closes.
 
 Windows (choose one; a duration D is 250ms, 10s, 5m, 1h or 7d)
   --tumbling D           back to back, D long
@@ -12,7 +13,8 @@ Windows (choose one; a duration D is 250ms, 10s, 5m, 1h or 7d)
   --count N              every N rows of a key, in the order of the input
 
 Figures
-  --time FIELD           when the row happened; user.id names a nested field
+  --time FIELD           when the row happened; user.id names a nested field,
+                         and DATE,CLOCK two fields that hold it together
   --key FIELD,...        a result for each value of these fields
   --agg LIST             count (the default), and any of sum, avg, min, max,
                          first, last, distinct, count, p50, p99.9 with :FIELD

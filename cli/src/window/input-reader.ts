@@ -9,6 +9,7 @@ import type { Report } from './report.ts';
 
 /** How many of the first rows are studied for the names of fields and the ways of writing values. */
 const STUDIED_ROWS = 200;
+const STUDIED_CELLS = 2000;
 
 /** Reads one input, hands on an event for each good row, and reports the others. */
 export class InputReader {
@@ -20,6 +21,7 @@ export class InputReader {
   private schema: Schema | undefined;
   private events: EventReader | undefined;
   private isEnded = false;
+  private hasDoubtedQuote = false;
 
   constructor(input: Input, options: Options, report: Report, emit: (event: Event) => void) {
     this.input = input;
@@ -27,7 +29,12 @@ export class InputReader {
     this.report = report;
     this.emit = emit;
     const { format, delimiter, columns, time, keys, figures, conditions } = options;
-    const expect = [time, ...keys, ...[...slotsOf(figures), ...conditions].map(({ field }) => field)];
+    const expect = [
+      time,
+      ...time.split(','),
+      ...keys,
+      ...[...slotsOf(figures), ...conditions].map(({ field }) => field),
+    ];
     this.rows = new RowReader({ name: input.name, format, delimiter, columns, expect });
   }
 
@@ -71,6 +78,7 @@ export class InputReader {
     const { rows } = this;
     if (rows.problem !== undefined) return this.skip(() => `${this.place()}: the row ${rows.problem}`);
     const events = this.events ?? this.study();
+    if (rows.spansLines && !this.hasDoubtedQuote) this.doubtQuote();
     let event: Event | undefined;
     try {
       event = events.read(rows);
@@ -99,7 +107,9 @@ export class InputReader {
     const events = new EventReader(
       options,
       this.schema,
-      layout.format === 'csv' ? layout.delimiter : undefined,
+      layout.format === 'csv'
+        ? { delimiter: layout.delimiter, neighbours: () => this.nextCells() }
+        : undefined,
     );
     this.visitFirstRows((row) => {
       for (const { field, reader } of events.learners) reader.learn(field.get(row));
@@ -112,6 +122,27 @@ export class InputReader {
       if (!input.isFile) this.report.note(`so far, ${this.unknown(field).message}`);
     }
     return (this.events = events);
+  }
+
+  /** Two stray quotes make one valid row of all the rows between them. */
+  private doubtQuote(): void {
+    const layout = this.rows.layout!;
+    if (layout.format !== 'csv' || layout.columns.length < 2) return;
+    const lines = this.rows.text().split(/[\r\n]+/, STUDIED_ROWS);
+    if (!lines.every((line) => line.split(layout.delimiter).length === layout.columns.length)) return;
+    this.hasDoubtedQuote = true;
+    this.report.note(
+      `${this.place()}: quotes join several lines into one row, though each looks like a row. ` +
+        'If they are stray quotes, remove them.',
+    );
+  }
+
+  private nextCells(): string[] {
+    const cells: string[] = [];
+    this.visitFirstRows((row) => {
+      if (cells.length < STUDIED_CELLS) cells.push(...Object.values(row.value() as Record<string, string>));
+    });
+    return cells;
   }
 
   private visitFirstRows(visit: (row: RowReader) => void): void {
@@ -160,6 +191,11 @@ export class InputReader {
     return false;
   }
 
+  /** What to say of `--where` if it has kept no row at all. */
+  filterDoubts(): string[] {
+    return this.events?.filters.flatMap(({ doubt }) => doubt ?? []) ?? [];
+  }
+
   private noteFindings(): void {
     const { events, report } = this;
     if (this.rows.usedWindows1252)
@@ -177,7 +213,10 @@ export class InputReader {
   private blame(error: ValueError): string {
     const field = this.events!.current;
     const value = error.message === 'is missing' ? '' : ` ${describe(field.get(this.rows))}`;
-    return `${this.place()}: ${field.name}${value} ${error.message}`;
+    const advice = error.message.endsWith('no date')
+      ? '. If another field has it, give --time DATE,CLOCK'
+      : '';
+    return `${this.place()}: ${field.name}${value} ${error.message}${advice}`;
   }
 
   private place(): string {

@@ -21,6 +21,10 @@ test('figures are named after their kind and field, once each', () => {
   expect(figures).toMatchObject([{ name: 'count' }, { name: 'p99.9_a:b', field: 'a:b', fraction: 0.999 }]);
 });
 
+test('a backslash keeps a comma within a name', () => {
+  expect(parse('--time t --count 2 --key a\\,b,c').keys).toEqual(['a,b', 'c']);
+});
+
 test('what follows -- is files', () => {
   expect(parse('--time t --count 2 -- --odd').inputs).toEqual(['--odd']);
 });
@@ -33,6 +37,8 @@ test.each([
   ['--time t --tumblnig 1h', 'Did you mean --tumbling?'],
   ['--time t --tumbling 1h --session 1h', 'two kinds of window'],
   ['--time t --tumbling 1hour', 'Give a duration such as'],
+  ['--time t --tumbling 1w', 'use --calendar week'],
+  ['--time t --count 2 --tz BST', 'several zones'],
   ['--time t --tumbling 0s', 'above 0'],
   ['--time t --sliding 1h', 'such as 1h/10m'],
   ['--time t --calendar days', 'Give one of: hour, day'],

@@ -58,6 +58,8 @@ export interface Options {
   readonly figures: readonly Figure[];
   readonly conditions: readonly Condition[];
   readonly window: WindowChoice;
+  /** Whether the window's length has no unit, as in `--session 30`. */
+  readonly hasBareLength: boolean;
   readonly timeZone: string | undefined;
   /** Undefined where windows stay open until the input ends, so that no row is late. */
   readonly outOfOrderMs: number | undefined;
@@ -88,6 +90,7 @@ export function toOptions(flags: WindowFlags, paths: readonly string[]): Options
     figures: parseFigures((flags.agg ?? ['count']).flatMap((list) => names('--agg', list))),
     conditions: parseConditions(flags.where ?? []),
     window,
+    hasBareLength: window.kind !== 'count' && /^\d+(?:\/|$)/.test(flags[window.kind]!),
     timeZone: ifGiven(flags.tz, checkZone),
     outOfOrderMs: ifGiven(outOfOrder, (text) => duration('--out-of-order', text)),
     latenessMs: duration('--lateness', flags.lateness ?? '0'),
@@ -103,8 +106,9 @@ function ifGiven<T>(text: string | undefined, read: (text: string) => T): T | un
   return text === undefined ? undefined : read(text);
 }
 
+/** `\,` stands for a comma within a name. */
 function names(flag: string, list: string): string[] {
-  const all = list.split(',').map((name) => name.trim());
+  const all = list.split(/(?<!\\),/).map((name) => name.replaceAll('\\,', ',').trim());
   if (all.includes('')) throw new UsageError(`${flag} has an empty name in ${JSON.stringify(list)}.`);
   return all;
 }
@@ -147,6 +151,11 @@ function chooseWindow(flags: WindowFlags): WindowChoice {
 const MAX_LENGTH_MS = 3.15e15;
 
 function length(flag: string, text: string): number {
+  if (/^\d* ?(?:w|wk|weeks?|mo|months?|y|years?)$/i.test(text) || /^\d+M$/.test(text)) {
+    throw new UsageError(
+      `${flag} is ${text}. Give a duration such as 5m or 7d, or use --calendar week, month or year.`,
+    );
+  }
   const ms = duration(flag, text);
   if (ms > 0 && ms <= MAX_LENGTH_MS) return ms;
   throw new UsageError(`${flag} is ${text}. Give a duration above 0 and below 100,000 years, such as 1h.`);
@@ -185,6 +194,12 @@ function tableOptions(flags: WindowFlags): Pick<Options, 'format' | 'delimiter' 
 }
 
 function checkZone(name: string): string {
+  // `Intl` takes BST for Bangladesh, and EST for a zone with no summer time.
+  if (/^(?!utc|gmt|[cew]et)[a-z]{3}$/i.test(name)) {
+    throw new UsageError(
+      `--tz is ${name}, which may stand for several zones. Give a name such as Europe/London or America/New_York.`,
+    );
+  }
   try {
     new TimeZone(name).toWallClock(0);
     return name;

@@ -17,7 +17,7 @@ import {
   values,
 } from 'millrace';
 import { map, type Observable, Subject } from 'rxjs';
-import { aggregatorsFor, presented } from './aggregators.ts';
+import { aggregatorsFor, EXACT_UP_TO, presented, ROWS } from './aggregators.ts';
 import type { Event } from './events.ts';
 import type { Options, WindowChoice } from './options.ts';
 import type { Result } from './printers.ts';
@@ -82,6 +82,7 @@ function byTime(
       start,
       end,
       figures: presented(figures, value),
+      isEstimate: isEstimate(value),
       replaces,
     })),
   );
@@ -113,6 +114,11 @@ function byCount(keyed: DataStream<Event, string>, size: number, options: Option
       start: value.start!,
       end: value.end!,
       figures: presented(figures, value),
+      isEstimate: isEstimate(value),
     })),
   );
+}
+
+function isEstimate(values: Readonly<Record<string, unknown>>): boolean {
+  return ((values[ROWS] ?? 0) as number) > EXACT_UP_TO;
 }

@@ -13,6 +13,8 @@ export interface Result extends Bounds {
   readonly key: string;
   /** One for each figure; null where no row had a value. */
   readonly figures: readonly unknown[];
+  /** Whether its percentiles may be estimates. */
+  readonly isEstimate: boolean;
   /** Sessions that were printed before, and have since merged into this one. */
   readonly replaces?: readonly Bounds[] | undefined;
 }
@@ -29,19 +31,23 @@ function isoFormatter(): (time: number) => string {
   return (time) => (time === last ? text : (text = new Date((last = time)).toISOString()));
 }
 
+/** JSON lets some control characters stand; as escapes they mean the same. */
+function inertJson(value: unknown): string {
+  return typeof value === 'number' ? String(value) : inert(JSON.stringify(value));
+}
+
 export function jsonPrinter({ figures }: Options, out: Destination): Printer {
-  const labels = figures.map(({ name }) => `,${JSON.stringify(name)}:`);
+  const labels = figures.map(({ name }) => `,${inertJson(name)}:`);
   const [startText, endText] = [isoFormatter(), isoFormatter()];
   const bounds = ({ start, end }: Bounds) => `"start":"${startText(start)}","end":"${endText(end)}"`;
   return {
     print(result) {
-      let line = `{${result.key === '' ? '' : `"key":${result.key},`}${bounds(result)}`;
+      let line = `{${result.key === '' ? '' : `"key":${inert(result.key)},`}${bounds(result)}`;
       for (let index = 0; index < labels.length; index++)
-        line += labels[index] + JSON.stringify(result.figures[index]);
+        line += labels[index] + inertJson(result.figures[index]);
       if (result.replaces?.length)
         line += `,"replaces":[${result.replaces.map((old) => `{${bounds(old)}}`).join(',')}]`;
-      // JSON lets some control characters stand; as escapes they mean the same.
-      out.write(`${inert(line)}}\n`);
+      out.write(`${line}}\n`);
     },
     flush: () => out.flush(),
   };

@@ -20,6 +20,7 @@ export class Report {
   filtered = 0;
   late = 0;
   results = 0;
+  estimates = 0;
   private readonly noted = new Set<string>();
   private readonly missing = new Map<string, number>();
   private progressAt = Date.now() + PROGRESS_AFTER_MS;

@@ -15,9 +15,21 @@ export interface CivilTime {
   offset: number | undefined;
 }
 
-const MONTHS = 'january february march april may june july august september october november december'.split(
-  ' ',
-);
+/** In English, German, French, Spanish, Italian, Portuguese and Dutch, without accents. */
+const MONTHS = [
+  'january januar janner janvier enero gennaio janeiro januari',
+  'february februar fevrier febrero febbraio fevereiro februari',
+  'march marz mrz mars marzo marco maart mrt',
+  'april avril abril aprile',
+  'may mai mayo maggio maio mei',
+  'june juni juin junio giugno junho',
+  'july juli juillet julio luglio julho',
+  'august aout agosto augustus',
+  'september septembre septiembre settembre setembro',
+  'october oktober octobre octubre ottobre outubro',
+  'november novembre noviembre novembro',
+  'december dezember decembre diciembre dicembre dezembro',
+].map((names) => ` ${names}`);
 const MONTH_DAYS = [31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
 /** Abbreviations by their offset in hours. Those that several zones share, such as CST and IST, are left out. */
 const ZONES = new Map(
@@ -49,10 +61,12 @@ export function wallClock({ year, month, day, hour, minute, second, millisecond 
   return start + (hour * 60 + minute) * MINUTE_MS + Math.min(second * 1000 + millisecond, MINUTE_MS - 1);
 }
 
-/** From 1 for an English month's name or its first three or more letters, and else 0. */
+/** From 1 for a month's name or its first three or more letters, and else 0. */
 export function monthNumber(name: string): number {
-  const start = name.toLowerCase();
-  return start.length < 3 ? 0 : MONTHS.findIndex((month) => month.startsWith(start)) + 1;
+  const start = ` ${name.toLowerCase()}`;
+  // The French "jui" begins both June and July.
+  if (name.length < 3 || start === ' jui') return 0;
+  return MONTHS.findIndex((names) => names.includes(start)) + 1;
 }
 
 /** Two digits mean 1969 to 2068, as in POSIX. */

@@ -1,3 +1,4 @@
+import { accessLog } from './access-log.ts';
 import { CsvCells } from './csv-cells.ts';
 import { CsvScanner } from './csv-scanner.ts';
 import { type Encoding, RowDecoder } from './encoding.ts';
@@ -37,6 +38,8 @@ export function detectTable(
   options: ReadOptions,
   isAll: boolean,
 ): Table | undefined {
+  const log = options.delimiter === undefined && options.columns === undefined && accessLog(sample, encoding);
+  if (log) return { layout: log, start: 0 };
   const stated = SEPARATOR_LINE.exec(sample);
   const given = options.delimiter ?? stated?.[1];
   const from = stated?.[0].length ?? 0;

@@ -66,6 +66,8 @@ export function rawText(bytes: Buffer, encoding: Encoding): string {
 // Bytes 0x80 to 0x9f. Node 20's TextDecoder takes Windows-1252 for Latin-1, and so loses these.
 const WINDOWS_1252 = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ';
 const BEYOND_ASCII = /[\x80-\uffff]/;
+/** Spares most rows a buffer of their own. */
+const scratch = Buffer.allocUnsafe(4096);
 
 /** Turns the raw text of rows into their real text. */
 export class RowDecoder {
@@ -85,9 +87,10 @@ export class RowDecoder {
   }
 
   private decodeBytes(raw: string): string {
-    const bytes = Buffer.from(raw, 'latin1');
-    const text = bytes.toString('utf8');
-    if (!text.includes('\ufffd') || isUtf8(bytes)) return text;
+    const bytes = raw.length <= scratch.length ? scratch : Buffer.allocUnsafe(raw.length);
+    const length = bytes.write(raw, 'latin1');
+    const text = bytes.toString('utf8', 0, length);
+    if (!text.includes('\ufffd') || isUtf8(bytes.subarray(0, length))) return text;
     this.usedWindows1252 = true;
     return raw.replace(/[\x80-\x9f]/g, (byte) => WINDOWS_1252[byte.charCodeAt(0) - 0x80]!);
   }

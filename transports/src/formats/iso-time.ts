@@ -44,7 +44,8 @@ function offsetAt(text: string, at: number): number {
 /** Too large for any part of a time, yet an integer, which keeps the arithmetic fast. */
 const NOT_DIGITS = 10_000;
 
-function pair(text: string, at: number): number {
+/** Two digits as a number. */
+export function pair(text: string, at: number): number {
   const tens = text.charCodeAt(at) - 48;
   const ones = text.charCodeAt(at + 1) - 48;
   return tens >= 0 && tens <= 9 && ones >= 0 && ones <= 9 ? tens * 10 + ones : NOT_DIGITS;

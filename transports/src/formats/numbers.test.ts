@@ -29,6 +29,11 @@ test.each([
   ['4,50 €', 4.5],
   ['１２．５', 12.5],
   ['007', 7],
+  ['2 500 000,125', 2500000.125],
+  ["2'500,125", 2500.125],
+  ['12.25-', -12.25],
+  ['15,20 EUR', 15.2],
+  ['R$ 1.200,50', 1200.5],
 ])('reads %j as %d', (cell, number) => {
   expect(readColumn([cell])).toEqual([number]);
 });
@@ -47,6 +52,9 @@ test.each([
   '12 34',
   '.',
   '--1',
+  '-1-',
+  '1,234 567.5',
+  'ABC 5',
   '5%',
   '#DIV/0!',
   '3 kg',
@@ -56,6 +64,7 @@ test('gives the double that JavaScript gives', () => {
   fc.assert(
     fc.property(fc.stringMatching(/^-?\d{1,12}\.\d{1,8}$/), (text) => {
       expect(readColumn(['0.5', text])[1]).toBe(Number(text));
+      expect(readColumn(['0,5', text.replace('.', ',')])[1]).toBe(Number(text));
     }),
     { numRuns: 1000 },
   );
@@ -77,7 +86,20 @@ test('with semicolons and no evidence it asks, and a later value or the option a
 test('with commas as delimiters it takes 1,234 for thousands, and says so', () => {
   const reader = new NumberReader();
   expect(reader.read('1,234')).toBe(1234);
-  expect(reader.notes).toEqual(['has commas that are read as thousands separators']);
+  expect(reader.notes).toEqual(['is read with commas as thousands separators']);
+});
+
+test.each([
+  [';', '1.200', '0,5', 1200],
+  [';', '1.200', '0.5', 1.2],
+  ['\t', '1,200', '0,5', 1.2],
+  ['\t', '1.200', '192.168.100.200', 1.2],
+])('with the delimiter %j it reads %j beside %j as %d', (delimiter, cell, other, number) => {
+  expect(readColumn([cell], { delimiter, neighbours: () => ['text', cell, other] })).toEqual([number]);
+});
+
+test.each(['\t', ','])('with the delimiter %j, decimal commas in other columns make it ask', (delimiter) => {
+  expect(() => readColumn(['1.200'], { delimiter, neighbours: () => ['0,5'] })).toThrow('1200 or 1.200');
 });
 
 test('a value that shows an earlier one to be doubtful is an error', () => {

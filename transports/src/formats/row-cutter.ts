@@ -123,7 +123,10 @@ export class RowCutter {
   }
 
   private tooLong(): Unreadable {
-    const cause = this.scanner.unclosed() === 'a quote' ? 'a quote that never closes' : 'missing line breaks';
+    const isJson = !this.scanner.endsWithBreak || /^\s*\{\s*"/.test(this.open);
+    const inText =
+      this.scanner.unclosed() === 'a quote' ? 'a quote that never closes' : 'missing line breaks';
+    const cause = isJson ? 'a huge value, or an object around all the rows' : inText;
     return new Unreadable(
       `a row is longer than ${MAX_ROW_BYTES / 2 ** 20} MiB, which is the limit. Look for ${cause}.`,
     );

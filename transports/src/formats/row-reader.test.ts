@@ -100,6 +100,22 @@ describe('CSV', () => {
     expect(valuesOf(data, { columns: ['day', 'shop', 'sum'] })).toEqual(ROWS);
   });
 
+  test('a backslash escapes a quote where nothing else fits', () => {
+    expect(valuesOf('a,b\n"say \\"hi\\"",1\n"C:\\",2\n')).toEqual([
+      { a: 'say "hi"', b: '1' },
+      { a: 'C:\\', b: '2' },
+    ]);
+  });
+
+  test("a web server's log needs no header", () => {
+    const common = '::1 - ann [10/Oct/2000:13:55:36 -0700] "GET /a,b HTTP/1.0" 200 12';
+    const row = { host: '::1', user: 'ann', time: '10/Oct/2000:13:55:36 -0700', status: '200', bytes: '12' };
+    expect(valuesOf(`${common}\n`, { chunk: 7 })).toMatchObject([row]);
+    expect(valuesOf(`${common} "-" "A (b; \\"c\\")" 0.25\n`)).toMatchObject([
+      { ...row, agent: 'A (b; "c")', column10: '0.25' },
+    ]);
+  });
+
   test("a web server's time stays in one cell", () => {
     const line = '::1 [10/Oct/2000:13:55:36 -0700] "GET / HTTP/1.0" 200\n';
     expect(valuesOf(line, { delimiter: ' ', columns: ['ip', 'at', 'what', 'status'] })).toEqual([

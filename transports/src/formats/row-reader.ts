@@ -86,6 +86,11 @@ export class RowReader {
     return this.cutter?.rowLine ?? 1;
   }
 
+  /** Whether the row holds line breaks. */
+  get spansLines(): boolean {
+    return this.rows.scanner.spansLines;
+  }
+
   /** Why the row is bad, as the rest of a sentence about it, or undefined. */
   get problem(): string | undefined {
     return this.rows.problem;

@@ -42,9 +42,9 @@ export function compileTimePattern(pattern: string): TimePattern {
       return `(?<${part}>${PARTS[part][0]})`;
     },
   );
-  const hasDay = used.has('dayOfYear') || used.has('month') || used.has('monthName');
-  if (!hasDay || !(used.has('year') || used.has('shortYear')))
-    throw new RangeError('it needs a year and a month');
+  if (!used.has('year') && !used.has('shortYear')) throw new RangeError('it needs a year');
+  const hasMonth = used.has('dayOfYear') || used.has('month') || used.has('monthName');
+  if (!hasMonth && used.size > 1) throw new RangeError('it needs a month (%m or MM)');
   const expression = new RegExp(`^${source}$`, 'iu');
   return (text) => {
     const parts = expression.exec(text)?.groups;
@@ -62,7 +62,7 @@ function literal(text: string): string {
 
 function assemble(parts: Partial<Record<Part, string>>): CivilTime {
   const year = fullYear(parts.year ?? parts.shortYear!);
-  let month = parts.monthName === undefined ? Number(parts.month) : monthNumber(parts.monthName);
+  let month = parts.monthName === undefined ? Number(parts.month ?? 1) : monthNumber(parts.monthName);
   let day = Number(parts.day ?? 1);
   if (parts.dayOfYear !== undefined) {
     const date = new Date(Date.UTC(year, 0, Number(parts.dayOfYear)));

@@ -32,6 +32,11 @@ test.each([
   'Sun Mar 10 2024 15:05:00 GMT+0100 (Central European Standard Time)',
   '[10/Mar/2024:07:05:00 -0700]',
   '2024年3月10日 14:05',
+  '2024년 3월 10일 14:05',
+  '10. März 2024 14:05',
+  '10 de marzo de 2024 14:05',
+  '10-MAR-24 02.05.00.000000 PM',
+  'Mar 10, 2024 @ 14:05:00.000',
   '1710079500',
   1710079500,
   '1710079500000',
@@ -59,6 +64,9 @@ test.each([
   ['2024-03-10 12:00 PM', '2024-03-10T12:00:00.000Z'],
   ['2024-02-29T24:00:00Z', '2024-03-01T00:00:00.000Z'],
   ['2016-12-31T23:59:60Z', '2016-12-31T23:59:59.999Z'],
+  ['2024-03', '2024-03-01T00:00:00.000Z'],
+  ['août 2024', '2024-08-01T00:00:00.000Z'],
+  ['1 juil. 2024', '2024-07-01T00:00:00.000Z'],
   ['1710079499.9999', '2024-03-10T14:04:59.999Z'],
   [1710079500.123, '2024-03-10T14:05:00.123Z'],
   ['-1000000000.0005', '1938-04-24T22:13:19.999Z'],
@@ -72,9 +80,11 @@ test.each([
   ['2024-03-10 25:00:00', 'a time of day that does not exist'],
   ['2024-03-10 14:05 CST', 'names no single offset'],
   ['2024-03-10T14:05:00+25:00', 'names no single offset'],
-  ['Mar 10 14:05:00', 'not a time'],
+  ['Mar 10 14:05:00', 'it has no year'],
   ['10 Mar 14:05', 'not a time'],
-  ['14:05', 'not a time'],
+  ['14:05', 'it has no date'],
+  ['1 jui 2024', 'not a time'],
+  [{ $date: 1 }, 'name a field within it'],
   ['2024-03-10 and more', 'not a time'],
   ['1.71008E+12', 'has lost its digits'],
   ['45361.5', "a spreadsheet's days"],
@@ -113,6 +123,32 @@ test.each(['America/Los_Angeles', 'Australia/Lord_Howe', 'Pacific/Apia'])(
     expect(reader.notes.join()).toMatch(/showed twice.*skipped/);
   },
 );
+
+test('a column of years needs a format', () => {
+  expect(read(2024, { format: '%Y' })).toBe('2024-01-01T00:00:00.000Z');
+});
+
+test('reads a time the same, whichever came before it', () => {
+  const outcome = (reader: TimeReader, text: string) => {
+    try {
+      return reader.read(text);
+    } catch (error) {
+      return (error as Error).message;
+    }
+  };
+  const date = fc.constantFrom('10.03.2024 ', '3/13/2024, ', '10/Mar/24:', 'Sun Mar 10 ', '2024/03/10T');
+  const clock = fc.stringMatching(/^[0-2x]?[0-49]:[056]\d(:[056]\d(\.\d)?)?$/);
+  const rest = fc.constantFrom('', ' AM', 'pm', ' p.m. EST', ' -0700', '+01:00', ' 2024', ' PDT 2024');
+  fc.assert(
+    fc.property(date, fc.array(clock, { minLength: 8 }), rest, (before, clocks, after) => {
+      const reader = new TimeReader();
+      for (const text of clocks.map((middle) => before + middle + after)) {
+        expect(outcome(reader, text)).toBe(outcome(new TimeReader(), text));
+      }
+    }),
+    { numRuns: 500 },
+  );
+});
 
 test('one date settles the order of day and month, and one against it is an error', () => {
   const reader = new TimeReader();

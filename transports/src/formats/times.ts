@@ -3,9 +3,10 @@ import { Convention } from './convention.ts';
 import { EPOCH_UNITS, epochMs, type EpochUnit, refuseOtherUnit, unitBySize } from './epoch.ts';
 import { AmbiguousValueError, ValueError } from './errors.ts';
 import { readIsoTime } from './iso-time.ts';
+import { SameDay } from './same-day.ts';
 import { compileTimePattern, type TimePattern } from './time-pattern.ts';
 import { TimeZone } from './time-zone.ts';
-import { readWrittenTime, type WrittenTime } from './written-time.ts';
+import { readWrittenTime, unknownForm, type WrittenTime } from './written-time.ts';
 
 export interface TimeOptions {
   /** The zone of times that have no offset. UTC unless given, and never the machine's. */
@@ -35,6 +36,7 @@ export class TimeReader {
   private readonly order: Convention<DateOrder>;
   private readonly isKindStated: boolean;
   private readonly learned: number[] = [];
+  private readonly sameDay = new SameDay();
   private kind: NumberKind | undefined;
 
   /** Throws a `RangeError` for an unknown zone or a bad format. */
@@ -71,8 +73,10 @@ export class TimeReader {
       const time = this.pattern === undefined ? readIsoTime(value, this.zone) : NaN;
       return Number.isNaN(time) ? this.readText(value.trim()) : time;
     }
-    if (typeof value !== 'number')
-      throw new ValueError(value === undefined || value === null ? 'is missing' : 'is not a time');
+    if (value === undefined || value === null) throw new ValueError('is missing');
+    if (typeof value !== 'number') {
+      throw new ValueError(`is not a time${typeof value === 'object' ? ', so name a field within it' : ''}`);
+    }
     return this.pattern === undefined ? this.readNumber(value, undefined) : this.readText(String(value));
   }
 
@@ -99,8 +103,10 @@ export class TimeReader {
     if (this.pattern !== undefined) {
       const time = this.pattern(text);
       if (time === undefined) throw new ValueError(`does not fit the format ${this.format}`);
-      return this.instant(time);
+      return this.instant(wallClock(time), time.offset);
     }
+    const shown = this.sameDay.read(text);
+    if (!Number.isNaN(shown)) return this.instant(shown, this.sameDay.offset);
     if (!COUNT.test(text)) return this.readWritten(text);
     const count = text.includes(',') ? text.replace(',', '.') : text;
     return this.readNumber(Number(count), count);
@@ -108,8 +114,11 @@ export class TimeReader {
 
   private readWritten(text: string): number {
     const written = readWrittenTime(text);
-    if (written === undefined) throw new ValueError('is not a time in a known form');
-    return this.instant(written.numbers === undefined ? written.time : this.inOrder(written));
+    if (written === undefined) throw new ValueError(unknownForm(text));
+    const time = written.numbers === undefined ? written.time : this.inOrder(written);
+    const shown = wallClock(time);
+    this.sameDay.keep(text, time);
+    return this.instant(shown, time.offset);
   }
 
   private readNumber(count: number, text: string | undefined): number {
@@ -175,9 +184,8 @@ export class TimeReader {
     throw new AmbiguousValueError(problem, 'format', choices, !this.order.isSettled);
   }
 
-  private instant(time: CivilTime): number {
-    const shown = wallClock(time);
-    if (time.offset !== undefined) return shown - time.offset * MINUTE_MS;
+  private instant(shown: number, offset: number | undefined): number {
+    if (offset !== undefined) return shown - offset * MINUTE_MS;
     return this.zone?.toInstant(shown) ?? shown;
   }
 }
