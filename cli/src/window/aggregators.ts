@@ -64,8 +64,11 @@ export function presented(figures: readonly Figure[], values: Readonly<Record<st
   });
 }
 
-/** Its accumulator keeps one size, which lets overlapping windows share partial results. */
-type Compact<R, A> = Aggregator<Event, R, A> & { readonly isCompact: true };
+/**
+ * Its accumulator keeps one size, which lets overlapping windows share partial results. With `copy` it vouches
+ * that `create` gives a new one and that `merge` and `result` keep none, which spares the engine its own copies.
+ */
+type Compact<R, A> = Aggregator<Event, R, A> & { readonly isCompact: true; copy(accumulator: A): A };
 
 interface Timed {
   readonly time: number;
@@ -83,6 +86,7 @@ function inAnyOrder(
   return {
     isCompact: true,
     create: () => undefined,
+    copy: (held) => held,
     add(held, event, time) {
       const value = of(event) ?? undefined;
       return value !== undefined && beats(time, value, held) ? { time, value } : held;
@@ -112,6 +116,7 @@ function compensated(
   return {
     isCompact: true,
     create: () => ({ sum: 0, lost: 0, inexact: 0, count: 0 }),
+    copy: ({ sum, lost, inexact, count }) => ({ sum, lost, inexact, count }),
     add(total, event) {
       const number = of(event);
       if (number === undefined) return total;
