@@ -12,6 +12,8 @@ export function execute(program: string, args: readonly string[]): { stdout: str
   const { error, status, stdout, stderr } = spawnSync(program, args, {
     encoding: 'utf8',
     maxBuffer: 1 << 28,
+    // Loading certificates would add to every start of Node, and so flatter the ratio to a bare one.
+    env: { ...process.env, NODE_EXTRA_CA_CERTS: undefined, NODE_OPTIONS: undefined },
   });
   if (error !== undefined) throw new Error(`Cannot run ${program}. Is it installed?`, { cause: error });
   if (status !== 0) throw new Error(`${program} failed: ${stderr}`);

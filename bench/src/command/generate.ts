@@ -1,5 +1,4 @@
-import { once } from 'node:events';
-import type { Writable } from 'node:stream';
+import { closeSync, openSync, writeSync } from 'node:fs';
 
 const KEYS = 100;
 const START = Date.UTC(2024, 2, 1);
@@ -10,19 +9,23 @@ const CITIES = ['Beijing', 'Shanghai', 'Guangzhou', 'Shenzhen', 'Hangzhou'];
  * Writes a week of payments as CSV, up to 10 s out of order. Any large number of rows covers the same 100
  * merchants and 168 hours.
  */
-export async function writePayments(out: Writable, rows: number): Promise<void> {
+export function writePayments(path: string, rows: number): void {
   let state = 1;
   const random = (below: number) => (state = (state * 48_271) % 2_147_483_647) % below;
+  const seconds = Array.from({ length: SPAN_MS / 1000 }, (_, second) =>
+    new Date(START + second * 1000).toISOString().slice(0, 20),
+  );
+  const amounts = Array.from({ length: 50_000 }, (_, cents) => (cents / 100).toFixed(2));
+  const file = openSync(path, 'w');
   let text = 'id,time,merchant,city,amount\n';
   for (let row = 0; row < rows; row++) {
-    const time = new Date(
-      START + Math.floor((row / rows) * (SPAN_MS - 10_000)) + random(10_000),
-    ).toISOString();
-    text += `${row},${time},m${random(KEYS)},${CITIES[random(CITIES.length)]},${(random(50_000) / 100).toFixed(2)}\n`;
+    const ms = Math.floor((row / rows) * (SPAN_MS - 10_000)) + random(10_000);
+    const time = `${seconds[Math.floor(ms / 1000)]}${String(ms % 1000).padStart(3, '0')}Z`;
+    text += `${row},${time},m${random(KEYS)},${CITIES[random(CITIES.length)]},${amounts[random(amounts.length)]}\n`;
     if (text.length < 1 << 16) continue;
-    if (!out.write(text)) await once(out, 'drain');
+    writeSync(file, text);
     text = '';
   }
-  out.end(text);
-  await once(out, 'close');
+  writeSync(file, text);
+  closeSync(file);
 }

@@ -1,5 +1,5 @@
-import { deepStrictEqual } from 'node:assert/strict';
-import { createWriteStream, mkdtempSync, rmSync } from 'node:fs';
+import { deepStrictEqual, ok } from 'node:assert/strict';
+import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { megabytes, printTable, rate, ratio } from '../harness/index.ts';
@@ -10,20 +10,21 @@ const STARTS = 21;
 /** Has the process report its own peak memory, in kilobytes. */
 const REPORT_PEAK = `data:text/javascript,process.on('exit', () => console.error('peak', process.resourceUsage().maxRSS))`;
 
-/** `millrace window` beside Miller and DuckDB. The full run needs 3 GB of temporary disk space. */
+/** `millrace window` beside Miller and DuckDB. */
 export async function run({ quick }: { quick: boolean }): Promise<void> {
   const folder = mkdtempSync(join(tmpdir(), 'millrace-bench-'));
-  const payments = async (rows: number) => {
+  const payments = (rows: number) => {
     const path = join(folder, `${rows}.csv`);
-    await writePayments(createWriteStream(path), rows);
+    writePayments(path, rows);
     return path;
   };
   try {
     const rows = quick ? 500_000 : 5_000_000;
-    startUp(await payments(100));
-    const path = await payments(rows);
+    startUp(payments(100));
+    const path = payments(rows);
     await speed(path, rows, quick ? 1 : 2);
-    const peaks = [peakMemory(path, rows), peakMemory(await payments(rows * 10), rows * 10)];
+    // Naming the file ten times gives ten times the rows, without 3 GB of disk.
+    const peaks = [1, 10].map((copies) => peakMemory(Array<string>(copies).fill(path), rows * copies));
     printTable('millrace window: peak memory, over the same keys and windows', peaks);
   } finally {
     rmSync(folder, { recursive: true });
@@ -53,15 +54,16 @@ async function speed(path: string, rows: number, runs: number): Promise<void> {
   );
 }
 
-function peakMemory(path: string, rows: number): { rows: number; 'peak memory': string } {
+function peakMemory(paths: readonly string[], rows: number): { rows: number; 'peak memory': string } {
   const { stderr } = execute(process.execPath, [
     '--import',
     REPORT_PEAK,
     MAIN,
     'window',
-    path,
+    ...paths,
     ...HOURLY_SUM,
   ]);
+  ok(stderr.includes(`${rows.toLocaleString('en-US')} rows read, 0 skipped`), stderr);
   return { rows, 'peak memory': megabytes(Number(/peak (\d+)/.exec(stderr)![1]) * 1024) };
 }
 
