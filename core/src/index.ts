@@ -2,6 +2,7 @@ export * from './checks.ts';
 export * from './clock.ts';
 export * from './connectors/index.ts';
 export * from './data/copy.ts';
+export * from './data/crc32.ts';
 export * from './data/decoder.ts';
 export * from './data/encoder.ts';
 export * from './data/envelope.ts';

@@ -1,8 +1,10 @@
 import { SnapshotError } from '../errors.ts';
 import { ASCII, UTF16 } from './tags.ts';
 
-/** Up to this length, joining characters gives a flat string and beats `TextDecoder`. */
-const MAX_LOOPED_STRING = 12;
+/** Up to this length, `String.fromCharCode` beats `TextDecoder`. */
+const MAX_SHORT_STRING = 40;
+/** An array of each short length, to hold a string's characters. */
+const codesOfLength: number[][] = [];
 
 let utf8: TextDecoder | undefined;
 
@@ -48,7 +50,8 @@ export class ByteReader {
     const header = this.uint();
     const length = header >>> 2;
     const form = header & 3;
-    if (form === UTF16 || (form === ASCII && length <= MAX_LOOPED_STRING)) {
+    if (form === ASCII && length <= MAX_SHORT_STRING) return this.shortString(length);
+    if (form === UTF16) {
       let text = '';
       for (let index = 0; index < length; index++) text += String.fromCharCode(this.uint());
       return text;
@@ -58,6 +61,14 @@ export class ByteReader {
 
   protected damaged(problem: string): SnapshotError {
     return new SnapshotError(`The data is damaged at byte ${this.position}: ${problem}. Use an intact copy.`);
+  }
+
+  private shortString(length: number): string {
+    const { buffer } = this;
+    const start = this.skip(length);
+    const codes = (codesOfLength[length] ??= Array.from({ length }, () => 0));
+    for (let index = 0; index < length; index++) codes[index] = buffer[start + index]!;
+    return String.fromCharCode(...codes);
   }
 
   private take(count: number): Uint8Array {

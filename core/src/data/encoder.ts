@@ -41,6 +41,20 @@ interface Shape {
   readonly longer: Map<string, Shape>;
 }
 
+interface RecentShape {
+  readonly names: readonly string[];
+  readonly number: number;
+}
+
+/** Whether the object's fields are just these, in this order. Unlike `Object.keys`, it allocates nothing. */
+function hasFields(object: object, names: readonly string[]): boolean {
+  let count = 0;
+  for (const name in object) {
+    if (name !== names[count++] || !Object.prototype.hasOwnProperty.call(object, name)) return false;
+  }
+  return count === names.length;
+}
+
 /**
  * Writes plain data. Field names are written once for each shape of object, so the values of one
  * encoder must be read in order by one decoder. After an error the encoder is of no further use.
@@ -49,6 +63,8 @@ export class Encoder extends ByteWriter {
   private readonly seen = new Seen();
   private readonly shapes: Shape = { number: undefined, longer: new Map() };
   private shapeCount = 0;
+  /** By depth. The next object there mostly has the same shape. */
+  private readonly recent: (RecentShape | undefined)[] = [];
 
   /** Within one value, an object that is reached twice is read back as one object. */
   value(value: unknown): void {
@@ -89,7 +105,12 @@ export class Encoder extends ByteWriter {
     const known = this.seen.meet(value);
     if (known >= 0) return this.counted(tags.REFERENCE, known);
     if (depth > MAX_DEPTH) throw new NotPlainData(`nested more than ${MAX_DEPTH} deep`);
-    if (isPlainArray(value)) return this.list(tags.ARRAY, value, depth);
+    // Reading `constructor` takes a fraction of the time of asking for the prototype.
+    const { constructor } = value;
+    const recent = constructor === Object ? this.recent[depth] : undefined;
+    if (recent && hasFields(value, recent.names)) return this.fieldsLike(recent, value, depth);
+    if (constructor === Array ? Array.isArray(value) : isPlainArray(value))
+      return this.list(tags.ARRAY, value as unknown[], depth);
     if (isPlainObject(value)) return this.fields(value, depth);
 
     const prototype: unknown = Object.getPrototypeOf(value);
@@ -122,10 +143,20 @@ export class Encoder extends ByteWriter {
     }
   }
 
+  private fieldsLike(shape: RecentShape, object: object, depth: number): void {
+    this.counted(tags.KNOWN_SHAPE, shape.number);
+    let name = '';
+    try {
+      for (name in object) this.write((object as Record<string, unknown>)[name], depth);
+    } catch (error) {
+      throw within(error, name);
+    }
+  }
+
   private fields(object: Record<string, unknown>, depth: number): void {
     const names = Object.keys(object);
     const bare = Object.getPrototypeOf(object) === null;
-    const shaped = !bare && this.shape(names);
+    const shaped = !bare && this.shape(names, depth);
     if (!shaped) this.counted(bare ? tags.BARE_DICTIONARY : tags.DICTIONARY, names.length);
     for (const name of names) {
       if (!shaped) this.string(name);
@@ -138,7 +169,7 @@ export class Encoder extends ByteWriter {
   }
 
   /** Writes which shape the object has, if the table holds it or has room for it. */
-  private shape(names: readonly string[]): boolean {
+  private shape(names: readonly string[], depth: number): boolean {
     if (names.length > MAX_SHAPE_FIELDS) return false;
     const hasRoom = this.shapeCount < MAX_SHAPES;
     let shape = this.shapes;
@@ -155,6 +186,7 @@ export class Encoder extends ByteWriter {
       this.counted(tags.NEW_SHAPE, names.length);
       for (const name of names) this.string(name);
     }
+    this.recent[depth] = { names, number: shape.number };
     return true;
   }
 

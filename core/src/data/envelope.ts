@@ -1,6 +1,7 @@
 // Stored bytes: four ASCII letters, a 16-bit version, a 32-bit length, the payload, and a CRC-32 of all before it.
 // Numbers are little-endian. Later versions must keep the first two fields where they are.
 import { SnapshotError } from '../errors.ts';
+import { crc32 } from './crc32.ts';
 
 export interface Format {
   /** Four ASCII letters. */
@@ -13,22 +14,6 @@ export interface Format {
 
 const HEADER = 10;
 const TRAILER = 4;
-
-let crcTable: Int32Array | undefined;
-
-function makeCrcTable(): Int32Array {
-  return Int32Array.from({ length: 256 }, (_, byte) => {
-    for (let bit = 0; bit < 8; bit++) byte = byte & 1 ? 0xedb88320 ^ (byte >>> 1) : byte >>> 1;
-    return byte;
-  });
-}
-
-export function crc32(bytes: Uint8Array): number {
-  const table = (crcTable ??= makeCrcTable());
-  let crc = -1;
-  for (let index = 0; index < bytes.length; index++) crc = table[(crc ^ bytes[index]!) & 255]! ^ (crc >>> 8);
-  return ~crc >>> 0;
-}
 
 export function seal(format: Format, payload: Uint8Array): Uint8Array<ArrayBuffer> {
   const end = HEADER + payload.length;
