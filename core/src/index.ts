@@ -6,7 +6,7 @@ export * from './data/crc32.ts';
 export * from './data/decoder.ts';
 export * from './data/encoder.ts';
 export * from './data/envelope.ts';
-export { isPlainObject, setField } from './data/plain.ts';
+export { hasFields, isPlainObject, setField } from './data/plain.ts';
 export * from './duration.ts';
 export * from './elements.ts';
 export * from './errors.ts';

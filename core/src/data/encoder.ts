@@ -1,6 +1,6 @@
 import { describe } from '../errors.ts';
 import { ByteWriter } from './byte-writer.ts';
-import { isPlainArray, isPlainObject, MAX_DEPTH, Seen } from './plain.ts';
+import { hasFields, isPlainArray, isPlainObject, MAX_DEPTH, Seen } from './plain.ts';
 import * as tags from './tags.ts';
 
 /** Objects that are used as dictionaries would fill the table with shapes that never come again. */
@@ -44,15 +44,6 @@ interface Shape {
 interface RecentShape {
   readonly names: readonly string[];
   readonly number: number;
-}
-
-/** Whether the object's fields are just these, in this order. Unlike `Object.keys`, it allocates nothing. */
-function hasFields(object: object, names: readonly string[]): boolean {
-  let count = 0;
-  for (const name in object) {
-    if (name !== names[count++] || !Object.prototype.hasOwnProperty.call(object, name)) return false;
-  }
-  return count === names.length;
 }
 
 /**

@@ -13,6 +13,15 @@ export function isPlainArray(value: unknown): value is unknown[] {
   return Array.isArray(value) && Array.isArray(Object.getPrototypeOf(value));
 }
 
+/** Whether the object's fields are just these, in this order. Unlike `Object.keys`, it allocates nothing. */
+export function hasFields(object: object, names: readonly string[]): boolean {
+  let count = 0;
+  for (const name in object) {
+    if (name !== names[count++] || !Object.prototype.hasOwnProperty.call(object, name)) return false;
+  }
+  return count === names.length;
+}
+
 /** Assigns a field. Plain assignment to `__proto__` would change the prototype. */
 export function setField(target: Record<string, unknown>, name: string, value: unknown): void {
   if (name !== '__proto__') target[name] = value;
