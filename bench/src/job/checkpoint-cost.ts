@@ -1,15 +1,16 @@
 /** What a checkpoint every second costs a job that holds a million keys, by how many of them are in use. */
 import { monitorEventLoopDelay } from 'node:perf_hooks';
+import { processKeyed, type StreamOperator } from 'millrace';
 import { defineJob, iterableSource, runJob } from 'millrace/actors';
 import { directoryStore } from 'millrace/node';
 import {
   checkTotals,
   eventMaker,
   inFreshProcess,
+  keyed,
   megabytes,
   printTable,
   rate,
-  workloads,
   type Event,
   type Measurement,
 } from '../harness/index.ts';
@@ -19,9 +20,9 @@ import { totalsSink } from './totals-sink.ts';
 const KEYS = 1_000_000;
 /** More keys in use make records slower, so each trial has enough of them for some seconds. */
 const TRIALS: readonly Trial[] = [
-  { keys: KEYS, inUse: KEYS / 100, records: 50_000_000 },
-  { keys: KEYS, inUse: KEYS / 10, records: 30_000_000 },
-  { keys: KEYS, inUse: KEYS, records: 12_000_000 },
+  { keys: KEYS, inUse: KEYS / 100, records: 12_000_000 },
+  { keys: KEYS, inUse: KEYS / 10, records: 6_000_000 },
+  { keys: KEYS, inUse: KEYS, records: 4_000_000 },
 ];
 
 interface Trial {
@@ -55,7 +56,19 @@ export async function checkpointCost(quick: boolean): Promise<void> {
       'median size': megabytes(saving.bytes),
     });
   }
-  printTable('The process workload holding a million keys, with checkpoints on disk', rows);
+  printTable('A running sum for each of a million keys, with checkpoints on disk', rows);
+}
+
+/** Like the process workload, but one record in a hundred tells its key's sum, however seldom that key comes. */
+function runningSums(): StreamOperator<Event, string, number, string> {
+  return processKeyed({
+    state: () => ({ count: 0, sum: 0 }),
+    onRecord({ value }: Event, { state }) {
+      state.count++;
+      state.sum += value;
+      return value === 0 ? [state.sum] : undefined;
+    },
+  });
 }
 
 /** Gives every key its state, and times only the records after that. They go evenly to the keys in use. */
@@ -73,7 +86,7 @@ export function runTrial({ keys, inUse, records }: Trial, checkpoints: boolean):
   }
   const output = totalsSink();
   const job = defineJob('large', ({ source, sink }) => {
-    sink(workloads.process(source(iterableSource(events))), output.sink);
+    sink(keyed(source(iterableSource(events))).pipe(runningSums()), output.sink);
   });
   return inScratchFolder(async (folder) => {
     const handle = runJob(job, {
