@@ -20,8 +20,14 @@ export function writeBatch(encoder: Encoder, { values, keys, numbers, watermark,
   encoder.value(template);
   let index = 0;
   try {
-    for (; index < values.length; index++) 
-      writeValue(encoder, template, values[index], keys[index], numbers[index * NUMBERS_PER_ENTRY + TIMESTAMP]!);
+    for (; index < values.length; index++)
+      writeValue(
+        encoder,
+        template,
+        values[index],
+        keys[index],
+        numbers[index * NUMBERS_PER_ENTRY + TIMESTAMP]!,
+      );
     encoder.value(mark);
   } catch (error) {
     if (!(error instanceof NotPlainData)) throw error;

@@ -71,5 +71,7 @@ function writeRow(encoder: Encoder, row: Record<string, unknown>, key: unknown, 
 }
 
 function isFlat(field: unknown): boolean {
-  return typeof field === 'object' ? field === null : typeof field !== 'function' && typeof field !== 'symbol';
+  return typeof field === 'object'
+    ? field === null
+    : typeof field !== 'function' && typeof field !== 'symbol';
 }

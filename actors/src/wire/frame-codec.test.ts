@@ -13,14 +13,21 @@ function batchOf(records: readonly Sent[]): Batch {
   return {
     values: records.map(({ value }) => value),
     keys: records.map(({ key }) => key),
-    numbers: Float64Array.from(records.flatMap(({ timestamp }, index) => [timestamp, -Infinity, index || NaN, 0])),
+    numbers: Float64Array.from(
+      records.flatMap(({ timestamp }, index) => [timestamp, -Infinity, index || NaN, 0]),
+    ),
     watermark: 5,
     mark: undefined,
   };
 }
 
 function encode(batch: Batch): Uint8Array {
-  return encodeFrame({ attempt: 'a', from: 'b', sequence: 1, message: { type: 'batch', channel: [0, 0, 1], batch } });
+  return encodeFrame({
+    attempt: 'a',
+    from: 'b',
+    sequence: 1,
+    message: { type: 'batch', channel: [0, 0, 1], batch },
+  });
 }
 
 function crossed(batch: Batch): Batch {
@@ -51,15 +58,25 @@ test('a batch arrives as it was sent, however its values differ in shape', () =>
 test('a field that repeats the key or the timestamp takes one byte', () => {
   const bytes = (valueOf: (key: string, time: number) => unknown) => {
     const times = Array.from({ length: 1000 }, (_, index) => 1.7e12 + index);
-    return encode(batchOf(times.map((time) => ({ key: `k${time}`, timestamp: time, value: valueOf(`k${time}`, time) })))).length;
+    return encode(
+      batchOf(times.map((time) => ({ key: `k${time}`, timestamp: time, value: valueOf(`k${time}`, time) }))),
+    ).length;
   };
   expect((bytes((key, time) => ({ key, time, n: 1 })) - bytes(() => ({ n: 1 }))) / 1000).toBeCloseTo(2, 1);
 });
 
 test.each([
   [{ at: () => 0 }, /key "b" cannot be sent .*\.at is/],
-  [new (class Reading { at = 1; })(), /key "b" cannot be sent .*an instance of Reading/],
+  [
+    new (class Reading {
+      at = 1;
+    })(),
+    /key "b" cannot be sent .*an instance of Reading/,
+  ],
 ])('a value that is not plain data is refused, even where it looks like the others', (value, message) => {
-  const records = [{ key: 'a', timestamp: 1, value: { at: 1 } }, { key: 'b', timestamp: 1, value }];
+  const records = [
+    { key: 'a', timestamp: 1, value: { at: 1 } },
+    { key: 'b', timestamp: 1, value },
+  ];
   expect(() => encode(batchOf(records))).toThrow(message);
 });

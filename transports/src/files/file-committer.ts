@@ -4,7 +4,9 @@ import { dirname } from 'node:path';
 import type { Committer, CommitterContext, Transaction } from '#core';
 import { explainDiskError, makeFolder, readAt, syncFolder, unlessMissing, writeAt } from './disk.ts';
 import { fingerprint, SAMPLE_BYTES } from './fingerprint.ts';
+import { inodeOf } from './glob.ts';
 import { takeKernelLock, type Release } from './kernel-lock.ts';
+import { ownFilesOf, type OwnFiles } from './own-files.ts';
 import { Refusal } from './refusal.ts';
 
 /** How much of the file is committed. Checkpoints hold it. */
@@ -26,6 +28,7 @@ export async function openCommitter(
   let output: OutputFile | undefined;
   try {
     output = await OutputFile.open(path, shown, context.position);
+    await output.claim(ownFilesOf(context));
     const position = await output.check(context);
     const file = output;
     return { position, commit: (transaction) => file.commit(transaction), close: () => file.close() };
@@ -72,6 +75,17 @@ class OutputFile {
       await file.close();
       throw error;
     }
+  }
+
+  async claim({ inputs, outputs }: OwnFiles): Promise<void> {
+    const own = inodeOf(await this.#file.stat({ bigint: true }));
+    for (const [pattern, list] of inputs) {
+      if (!(await list()).some(({ inode }) => inode === own)) continue;
+      throw new Refusal(
+        `${this.#shown} is also read by fileSource(${pattern}). Write to a file that is not among the job's input.`,
+      );
+    }
+    outputs.add(own);
   }
 
   async check({ position, fresh, recovering }: CommitterContext<OutputPosition>): Promise<OutputPosition> {

@@ -2,6 +2,7 @@ import type { SavedSplit, Split, SplitsContext } from '#core';
 import { bookmarkAtStart, offsetOf, type Bookmark } from './bookmark.ts';
 import { isGlob, matchFiles, type FoundFile } from './glob.ts';
 import { locate, locateRotated } from './locate.ts';
+import { ownFilesOf } from './own-files.ts';
 import { Refusal } from './refusal.ts';
 
 /** The id of the split that takes up the files that appear while the job runs. */
@@ -36,7 +37,9 @@ export async function listFileSplits(
   context: SplitsContext<readonly Bookmark[]>,
 ): Promise<FileSplit[]> {
   const { pattern, follow } = selection;
-  const matches = await matchFiles(pattern);
+  const { inputs, outputs } = ownFilesOf(context);
+  const matches = (await matchFiles(pattern)).filter(({ inode }) => !outputs.has(inode));
+  inputs.set(pattern, async () => (follow ? matchFiles(pattern) : matches));
   const known = await findAgain(savedEntries(context.saved), matches, selection, context);
   const taken = new Set(known.map(({ bookmark }) => bookmark.inode));
   const unread = matches.filter(({ inode }) => !taken.has(inode));
