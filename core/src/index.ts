@@ -22,7 +22,7 @@ export { createRuntime, type Runtime, type RuntimeOptions } from './runtime/runt
 export * from './runtime/snapshot-codec.ts';
 export type { Snapshot } from './runtime/snapshot.ts';
 export * from './runtime/with-runtime.ts';
-export type { Entry, Moment } from './state/entry.ts';
+export type { Entry, Holder } from './state/entry.ts';
 export type * from './state/keyed-logic.ts';
 export * from './state/keyed-operator.ts';
 export * from './state/match-state.ts';

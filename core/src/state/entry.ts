@@ -1,9 +1,8 @@
 import type { SavedKey } from './saved.ts';
-import { set, type Timeline } from './timeline.ts';
 
-/** Stands for one time of a timeline. Comparing two of these reads no memory, as comparing large numbers would. */
-export interface Moment {
-  readonly time: number;
+/** Says which part of their state some entries hold. Comparing two holders reads no memory, as comparing times would. */
+export interface Holder<S> {
+  putBack(state: S, entry: Entry<S>): void;
 }
 
 /**
@@ -16,9 +15,12 @@ export interface Moment {
 export class Entry<S> implements SavedKey {
   readonly key: unknown;
   stamp: number;
-  /** While this is set, the state is a timeline whose value at that moment is `held`. */
-  heldAt: Moment | undefined = undefined;
+  /** While this is set, the next three fields are newer than the part of the state that they stand for. */
+  holder: Holder<S> | undefined = undefined;
   held: unknown = undefined;
+  /** Small integers only, which V8 keeps in place. */
+  heldFrom = 0;
+  heldTo = 0;
   /** What the operator has worked out from `state` and can work out again. It is dropped with every copy. */
   cache: unknown = undefined;
   private stored: S;
@@ -36,23 +38,23 @@ export class Entry<S> implements SavedKey {
     this.order = order;
   }
 
-  /** Reading it puts the held value back, so no reader ever sees a state that lacks it. */
+  /** Reading it puts back what is held, so no reader ever sees a state that lacks it. */
   get state(): S {
-    if (this.heldAt !== undefined) {
-      set(this.stored as Timeline<unknown>, this.heldAt.time, this.held);
-      this.heldAt = this.held = undefined;
+    if (this.holder !== undefined) {
+      this.holder.putBack(this.stored, this);
+      this.holder = this.held = undefined;
     }
     return this.stored;
   }
 
   set state(state: S) {
     this.stored = state;
-    this.heldAt = this.held = undefined;
+    this.holder = this.held = undefined;
   }
 
-  /** Sets the value at a time that the state already has. */
-  hold(moment: Moment, value: unknown): void {
-    this.heldAt = moment;
+  /** Call it after reading `state`, or with the holder that the entry has. */
+  hold(holder: Holder<S>, value: unknown): void {
+    this.holder = holder;
     this.held = value;
   }
 }

@@ -1,4 +1,4 @@
-import { timeline, type Entry, type KeyedState, type Timeline, type Window } from '#core';
+import { timeline, type Entry, type Holder, type KeyedState, type Timeline, type Window } from '#core';
 import type { Contents } from '../contents.ts';
 import type { Firing } from './firing.ts';
 import type { LiveWindow, WindowStore } from './window-store.ts';
@@ -21,6 +21,24 @@ export function joinEmitted(
   return a && b ? [...a, ...b] : (a ?? b);
 }
 
+/** How far from its epoch a held time may lie: the range of V8's small integers, about twelve days. */
+const SPAN = 2 ** 30;
+
+/** The time from which entries count the bounds of the sessions that they hold. */
+class Epoch implements Holder<Sessions> {
+  readonly time: number;
+
+  constructor(time: number) {
+    this.time = time;
+  }
+
+  putBack(sessions: Sessions, { held, heldTo }: Entry<Sessions>): void {
+    const newest = timeline.valueAtOrBefore(sessions, Infinity)!;
+    newest.end = this.time + heldTo;
+    newest.contents = held;
+  }
+}
+
 /** Sessions with the default trigger. A growing session leaves its wake where it is, and moves it when woken. */
 export class SessionStore implements WindowStore<Sessions> {
   private readonly firing: Firing<Sessions>;
@@ -28,6 +46,7 @@ export class SessionStore implements WindowStore<Sessions> {
   private readonly contents: Contents;
   private readonly latenessMs: number;
   private readonly gapOf: (value: unknown) => number;
+  private epoch = new Epoch(NaN);
 
   constructor(firing: Firing<Sessions>, gapOf: (value: unknown) => number) {
     const { contents, latenessMs, unwrap } = firing.plan;
@@ -43,17 +62,16 @@ export class SessionStore implements WindowStore<Sessions> {
     const time = firing.timeOf(timestamp);
     const end = time + this.gapOf(value);
     const entry = this.keys.get(key);
-    const newest = entry?.cache as Session | undefined;
-    if (
-      newest === undefined ||
-      time < newest.start ||
-      time > newest.end ||
-      newest.end - 1 <= firing.passed()
-    ) {
-      return this.place(entry, key, value, timestamp, { start: time, end });
+    const { epoch } = this;
+    const from = time - epoch.time;
+    const to = end - epoch.time;
+    const isHeld = entry !== undefined && entry.holder === epoch;
+    if (isHeld && from >= entry.heldFrom && from <= entry.heldTo && to < SPAN && end - 1 > firing.passed()) {
+      if (to > entry.heldTo) entry.heldTo = to | 0;
+      entry.hold(epoch, contents.add(entry.held, value, timestamp));
+    } else {
+      this.place(entry, key, value, timestamp, { start: time, end });
     }
-    if (end > newest.end) newest.end = end;
-    newest.contents = contents.add(newest.contents, value, timestamp);
   }
 
   onTime(entry: Entry<Sessions>, time: number): void {
@@ -68,6 +86,7 @@ export class SessionStore implements WindowStore<Sessions> {
     if (oldest === undefined) return this.firing.host.forget(entry);
     const open = current && current.end - 1 > time ? current : timeline.valueAtOrAfter(sessions, time + 1);
     this.firing.wakeAfter(entry, Math.min(oldest.end + this.latenessMs, open?.end ?? Infinity) - 1);
+    this.holdNewest(entry);
   }
 
   copy(sessions: Sessions): Sessions {
@@ -89,7 +108,7 @@ export class SessionStore implements WindowStore<Sessions> {
     return timeline.size(state);
   }
 
-  /** Takes any record, whose own window is `start` to `end`. It keeps a key's newest session in the entry's cache. */
+  /** Takes any record, whose own window is `start` to `end`. */
   private place(
     entry: Entry<Sessions> | undefined,
     key: unknown,
@@ -110,9 +129,21 @@ export class SessionStore implements WindowStore<Sessions> {
       if (end > session.end) session.end = end;
       session.contents = contents.add(session.contents, value, timestamp);
     }
-    entry.cache = timeline.valueAtOrBefore(entry.state, Infinity);
     firing.wakeForWindow(entry, session.end - 1);
     if (session.end - 1 <= firing.passed()) this.fire(entry, session, 'late');
+    if (!(Math.abs(start - this.epoch.time) < SPAN / 2)) this.epoch = new Epoch(start);
+    this.holdNewest(entry);
+  }
+
+  /** Most records only lengthen their key's newest session. While that is open, its entry holds it. */
+  private holdNewest(entry: Entry<Sessions>): void {
+    const { epoch } = this;
+    const { start, end, contents } = timeline.valueAtOrBefore(entry.state, Infinity)!;
+    const to = end - epoch.time;
+    if (!(Math.abs(to) < SPAN) || end - 1 <= this.firing.passed()) return;
+    entry.heldFrom = Math.max(start - epoch.time, -SPAN) | 0;
+    entry.heldTo = to | 0;
+    entry.hold(epoch, contents);
   }
 
   /** Stretches a session back to `time`, taking in those that it then touches. */

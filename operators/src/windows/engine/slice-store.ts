@@ -1,9 +1,9 @@
-import { timeline, type Entry, type KeyedState, type Timeline } from '#core';
+import { timeline, type Entry, type KeyedState, type Timeline, type Window } from '#core';
 import { firstStart, lastStart, sliceAt } from '../../assigners/grid.ts';
 import type { Contents } from '../contents.ts';
 import type { SlidingGrid } from '../windowing.ts';
 import type { Firing } from './firing.ts';
-import { Recent, takeHold, type Stretch } from './recent.ts';
+import { Recent, Stretch, takeHold } from './recent.ts';
 import { SliceMerger } from './slice-merger.ts';
 import type { LiveWindow, WindowStore } from './window-store.ts';
 
@@ -11,17 +11,15 @@ import type { LiveWindow, WindowStore } from './window-store.ts';
 export type Slices = Timeline<unknown>;
 
 /** A slice, and the last instants of the first and of the last window that hold it. */
-interface Slice extends Stretch {
+class Slice extends Stretch {
   readonly firstEnds: number;
   readonly lastEnds: number;
-}
 
-function sliceOf(grid: SlidingGrid, time: number): Slice | undefined {
-  const bounds = sliceAt(grid, time);
-  if (!bounds) return undefined;
-  const { start, end } = bounds;
-  const firstEnds = firstStart(grid, time) + grid.sizeMs - 1;
-  return { time: start, start, end, firstEnds, lastEnds: lastStart(grid, time) + grid.sizeMs - 1 };
+  constructor(grid: SlidingGrid, { start, end }: Window) {
+    super(start, end, start);
+    this.firstEnds = firstStart(grid, start) + grid.sizeMs - 1;
+    this.lastEnds = lastStart(grid, start) + grid.sizeMs - 1;
+  }
 }
 
 /**
@@ -44,7 +42,10 @@ export class SliceStore implements WindowStore<Slices> {
     this.latenessMs = firing.plan.latenessMs;
     this.grid = grid;
     this.merger = new SliceMerger(grid, this.contents);
-    this.recent = new Recent((time) => sliceOf(grid, time));
+    this.recent = new Recent((time) => {
+      const bounds = sliceAt(grid, time);
+      return bounds && new Slice(grid, bounds);
+    });
   }
 
   onRecord(value: unknown, timestamp: number, key: unknown): void {
@@ -54,7 +55,7 @@ export class SliceStore implements WindowStore<Slices> {
     if (!slice || slice.lastEnds + this.latenessMs <= passed) return firing.turnAway(value, timestamp, key);
 
     let entry = this.keys.get(key);
-    if (entry !== undefined && (entry.heldAt === slice || takeHold(entry, slice))) {
+    if (entry !== undefined && (entry.holder === slice || takeHold(entry, slice))) {
       entry.hold(slice, contents.add(entry.held, value, timestamp));
     } else {
       entry = this.put(entry, key, slice, contents.seed(value, timestamp));
@@ -79,15 +80,18 @@ export class SliceStore implements WindowStore<Slices> {
     const { grid } = this;
     const slices = entry.state;
     const start = time + 1 - grid.sizeMs;
-    if (this.nextWindow(slices, time - 1) === start) this.fire(entry, start, 'onTime');
+    const hasSlice = (timeline.atOrAfter(slices, start) ?? Infinity) <= time;
+    if (hasSlice && lastStart(grid, start) === start) this.fire(entry, start, 'onTime');
+    // Slices before the earliest window that is still kept have expired.
+    const kept = firstStart(grid, time + 1 - this.latenessMs);
     let oldest = timeline.first(slices);
-    for (; oldest !== undefined && this.expiryOf(oldest) <= time; oldest = timeline.first(slices)) {
+    for (; oldest !== undefined && oldest < kept; oldest = timeline.first(slices))
       timeline.remove(slices, oldest);
-    }
     if (oldest === undefined) return this.firing.host.forget(entry);
+    const nextToEnd = this.nextWindow(slices, time) + grid.sizeMs - 1;
     this.firing.wakeAfter(
       entry,
-      Math.min(this.expiryOf(oldest), this.nextWindow(slices, time) + grid.sizeMs - 1),
+      this.latenessMs === 0 ? nextToEnd : Math.min(this.expiryOf(oldest), nextToEnd),
     );
   }
 

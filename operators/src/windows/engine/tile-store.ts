@@ -1,7 +1,7 @@
 import { timeline, type Entry, type KeyedState, type Timeline, type Window } from '#core';
 import { mergeContents, type Contents } from '../contents.ts';
 import type { Firing } from './firing.ts';
-import { Recent, takeHold, type Stretch } from './recent.ts';
+import { Recent, Stretch, takeHold } from './recent.ts';
 import type { LiveWindow, WindowStore } from './window-store.ts';
 
 /** Each window's contents, by its last instant. */
@@ -24,7 +24,7 @@ export class TileStore implements WindowStore<Tiles> {
     this.windowOf = windowOf;
     this.recent = new Recent((time) => {
       const { start, end } = windowOf(time);
-      return { time: end - 1, start, end };
+      return new Stretch(start, end, end - 1);
     });
   }
 
@@ -36,7 +36,7 @@ export class TileStore implements WindowStore<Tiles> {
     if (last + this.latenessMs <= passed) return firing.turnAway(value, timestamp, key);
 
     let entry = this.keys.get(key);
-    if (entry !== undefined && (entry.heldAt === tile || takeHold(entry, tile))) {
+    if (entry !== undefined && (entry.holder === tile || takeHold(entry, tile))) {
       entry.hold(tile, contents.add(entry.held, value, timestamp));
     } else {
       entry = this.put(entry, key, last, contents.seed(value, timestamp));
