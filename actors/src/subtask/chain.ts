@@ -138,6 +138,7 @@ export class Chain implements Fed {
       onComplete: 'fire',
       restored,
       counters,
+      cursor: this.cursor,
       enter(work) {
         errands.push(work);
         wake();

@@ -57,6 +57,8 @@ export interface OperatorContext {
   readonly restored: RestoredState | undefined;
   /** Counts that the host may read at any time, at no cost. */
   readonly counters: { lateRecords: number; skippedRecords: number };
+  /** In a job, which item of input is being handled. An operator that finishes a record later puts it back then. */
+  readonly cursor?: { origin: number };
   /** Runs work that no input caused (a timer, a settled promise), and takes what it throws as a failure. */
   enter(work: () => void): void;
   warn(message: string): void;

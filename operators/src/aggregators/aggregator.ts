@@ -45,6 +45,10 @@ export function toAccumulation(name: string, aggregator: Aggregator<unknown, unk
   for (const field of ['create', 'add', 'result'])
     checkFunction('aggregate', `${name}.${field}`, fields[field]);
   checkOptionalFunction('aggregate', `${name}.merge`, fields.merge);
+  // These two fields say that it keeps the rules of an `Accumulation` itself, as the command's aggregators do.
+  if (fields.isCompact === true && typeof fields.copy === 'function') {
+    return { ...(aggregator as Accumulation), description: 'custom' };
+  }
   return {
     description: 'custom',
     isCompact: false,

@@ -25,7 +25,12 @@ interface Slot {
   ready: boolean;
   next?: Slot;
   emit(): void;
-  readonly call?: { readonly value: unknown; readonly context: RecordContext<unknown>; result?: unknown };
+  readonly call?: {
+    readonly value: unknown;
+    readonly context: RecordContext<unknown>;
+    readonly origin: number;
+    result?: unknown;
+  };
 }
 
 class MapAsync implements Processor {
@@ -33,6 +38,7 @@ class MapAsync implements Processor {
   private readonly context: OperatorContext;
   private readonly settings: { project: Project; concurrency: number; timeoutMs: number };
   private readonly clock: Clock;
+  private readonly cursor: { origin: number };
   /** The calls under way, oldest first. */
   private readonly running = new Map<Slot, { deadline: number; abort: AbortController }>();
   private first: Slot | undefined = undefined;
@@ -47,11 +53,16 @@ class MapAsync implements Processor {
     this.output = output;
     this.context = context;
     this.settings = settings;
+    this.cursor = context.cursor ?? { origin: NaN };
     this.clock = new Clock(context.scheduler, () => context.enter(() => this.watchDeadline()));
   }
 
   record(value: unknown, timestamp: number, key: unknown): void {
-    const call: Slot['call'] = { value, context: { key, timestamp, watermark: this.eventTime } };
+    const call: Slot['call'] = {
+      value,
+      context: { key, timestamp, watermark: this.eventTime },
+      origin: this.cursor.origin,
+    };
     this.records++;
     this.join({ ready: false, call, emit: () => this.output.record(call.result, timestamp, key) });
   }
@@ -111,7 +122,10 @@ class MapAsync implements Processor {
       this.first = slot.next;
       this.length--;
       if (slot.call) this.records--;
+      const { origin } = this.cursor;
+      this.cursor.origin = slot.call?.origin ?? NaN;
       slot.emit();
+      this.cursor.origin = origin;
     }
     this.watchDeadline();
   }
@@ -133,6 +147,7 @@ class MapAsync implements Processor {
         }),
       (error: unknown) =>
         settle(() => {
+          this.cursor.origin = call.origin;
           throw blame(error, this.context.id, context.key);
         }),
     );
@@ -143,6 +158,7 @@ class MapAsync implements Processor {
     if (!oldest || this.closed) return this.clock.cancel();
     const [{ call }, { deadline }] = oldest;
     if (this.clock.now() < deadline) return this.clock.ringBy(deadline);
+    this.cursor.origin = call!.origin;
     const problem = `a call timed out after ${this.settings.timeoutMs} ms. Raise timeout, or make the call settle sooner.`;
     throw new OperatorError(this.context.id, call!.context.key, problem);
   }
