@@ -47,6 +47,18 @@ test('a file that is declared shared is carried on by the next coordinator', asy
   expect(existsSync(`${folder}/out.jsonl`)).toBe(false);
 });
 
+test('two sinks that share a stream take turns, and each keeps its order', async () => {
+  const { name, input, output, feed, read } = await newPipe();
+  const job = defineJob(name, ({ source, sink }) => {
+    const numbers = source(jetStreamSource<number>({ stream: input, bounded: true }));
+    for (const subject of [`${output}.a`, `${output}.b`])
+      sink(numbers, jetStreamSink({ stream: output, subject }));
+  });
+  await feed(range(1000));
+  await join(job, { checkpoints: { every: '1h' } }).done;
+  expect(await read(2000)).toEqual([...range(1000), ...range(1000)]);
+});
+
 test('a cluster takes its settings from a jetStreamStore, and refuses any other store', async () => {
   const { job, feed, read } = await newPipe();
   const copy = job((number) => number);

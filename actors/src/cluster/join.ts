@@ -1,5 +1,5 @@
 import { asyncScheduler, BehaviorSubject, distinctUntilChanged, map, type Observable } from 'rxjs';
-import type { Logger, Transport } from '#core';
+import { describe, type Logger, type Transport } from '#core';
 import type { JobExplanation, JobHandle } from '../handle.ts';
 import type { JobDescription, JobNode, JobOutcome } from '../hosting.ts';
 import { consoleLogger, describeJob, emptyMetrics, startCoordinator, startNode, type Job } from '../index.ts';
@@ -152,6 +152,7 @@ export class ClusterNode implements ClusterHandle {
         startCoordinator: start,
       });
       this.joined = { membership, participant, host };
+      logger.info(`Joined the cluster of ${describe(this.job.name)} as node ${id}.`, { node: id });
       return await participant.run();
     } finally {
       await Promise.all([membership.close(), host.close()]);

@@ -1,5 +1,12 @@
 import type { StreamInfo } from '@nats-io/jetstream';
-import { checkChoice, type Committer, type CommitterContext, type CommittingSink, type Sink } from '#core';
+import {
+  checkChoice,
+  type Committer,
+  type CommitterContext,
+  type CommittingSink,
+  type Sink,
+  type Transaction,
+} from '#core';
 import { checkSequence, CommitProgress, type CommitTarget, type RemovedOutput } from './commit-progress.ts';
 import { Commit } from './commit.ts';
 import { NatsError } from './errors.ts';
@@ -27,6 +34,9 @@ interface SinkPosition {
   /** All that the sink has committed lies at or before this sequence. */
   readonly sequence: number;
 }
+
+/** By attempt, for which its signal stands, and by stream. */
+const latestCommits = new WeakMap<AbortSignal, Map<string, Promise<unknown>>>();
 
 /**
  * Publishes each value to a JetStream stream exactly once, when its checkpoint is complete. That does not
@@ -73,28 +83,45 @@ async function openCommitter<T>(
     if (message.subject !== subject) checkTaken(info, message.subject);
     checkSize(js.connection, message);
   };
-  let inDoubt = context.recovering;
+  const commit = commitsTo(target, context.recovering, check);
   return {
     position: context.position ?? { sequence: info.state.last_seq },
-    async commit({ id, from, parts }) {
-      const transaction = digest(id);
-      const progress = new CommitProgress(target, transaction, from.sequence, inDoubt);
-      if (inDoubt) await progress.catchUp();
-      inDoubt = true;
-      const commit = new Commit(target, progress);
-      let first = 0;
-      for await (const messages of unpackInRuns(parts)) {
-        if (progress.count === Infinity) break;
-        messages.forEach(check);
-        await commit.publish(messages, first);
-        first += messages.length;
-      }
-      await ledger.write(transaction);
-      inDoubt = false;
-      return { sequence: progress.sequence };
-    },
+    commit: (transaction) => inTurn(target, () => commit(transaction)),
     close: () => session.close(),
   };
+}
+
+function commitsTo(
+  target: CommitTarget,
+  recovering: boolean,
+  check: (message: Outgoing) => void,
+): (transaction: Transaction<SinkPosition>) => Promise<SinkPosition> {
+  let inDoubt = recovering;
+  return async ({ id, from, parts }) => {
+    const transaction = digest(id);
+    const progress = new CommitProgress(target, transaction, from.sequence, inDoubt);
+    if (inDoubt) await progress.catchUp();
+    inDoubt = true;
+    const commit = new Commit(target, progress);
+    let first = 0;
+    for await (const messages of unpackInRuns(parts)) {
+      if (progress.count === Infinity) break;
+      messages.forEach(check);
+      await commit.publish(messages, first);
+      first += messages.length;
+    }
+    await target.ledger.write(transaction);
+    inDoubt = false;
+    return { sequence: progress.sequence };
+  };
+}
+
+/** The sinks of a job that share a stream take turns, since each one's publishes would spoil the other's. */
+function inTurn<T>({ signal, stream }: CommitTarget, commit: () => Promise<T>): Promise<T> {
+  const latest = latestCommits.get(signal) ?? new Map<string, Promise<unknown>>();
+  const result = (latest.get(stream) ?? Promise.resolve()).then(commit, commit);
+  latestCommits.set(signal, latest.set(stream, result));
+  return result;
 }
 
 function checkTaken({ config }: StreamInfo, subject: string): void {
