@@ -109,10 +109,12 @@ test('the dashboard shows a running job, its failure, its recovery and its end, 
   await page.keyboard.press('ArrowRight');
   await page.waitForFunction(() => document.activeElement!.scrollLeft > 0);
 
-  running.child.kill('SIGTERM');
-  await shows(page, { status: 'stopped', 'The job has ended': containing('These figures are from') });
   expect(await page.locator('img[src=x]').count()).toBe(0);
   expect(problems).toEqual([]);
+
+  // From here on the page tries to reconnect, and Chromium logs each refusal.
+  running.child.kill('SIGTERM');
+  await shows(page, { status: 'stopped', 'The job has ended': containing('These figures are from') });
 });
 
 test("each node's dashboard covers the whole cluster, and shows it carry on when its coordinator is killed", async () => {
@@ -147,6 +149,10 @@ test("each node's dashboard covers the whole cluster, and shows it carry on when
     'The connection is lost': containing('These figures are from'),
   });
   const alone = on('west', '2024-01-01 00:00:07');
-  await shows(west.page, { status: 'running', subtasks: [alone, alone, alone] });
+  await shows(west.page, {
+    status: 'running',
+    'Last failure': expect.stringMatching(/east.*recovered/),
+    subtasks: [alone, alone, alone],
+  });
   expect(west.problems).toEqual([]);
 });

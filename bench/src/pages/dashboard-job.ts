@@ -3,13 +3,24 @@ import { batchSink, defineJob, iterableSource } from 'millrace/actors';
 import { eventIterable, type Event } from '../harness/events.ts';
 import type { Measurement } from '../harness/measure.ts';
 import { workloads } from '../harness/workloads.ts';
+import { startProfile } from './profile.ts';
+
+export interface Report extends Measurement {
+  /** The share of the thread's time that went on the dashboard, in a run that was profiled. */
+  readonly dashboardShare: number | undefined;
+}
+
+/** The dashboard, the coordinator's gathering of figures for it, and Node's server. */
+const DASHBOARD_FILES = /\/dashboard\/|\/coordinator\/outlook\.js$|^node:(_http|net)/;
 
 const records = Number(process.env['BENCH_RECORDS']);
 const keys = Number(process.env['BENCH_KEYS']);
 const seen = { results: 0, checksum: 0, firstReadAt: 0, lastWriteAt: 0 };
+let stopProfile: (() => number) | undefined;
 
 function read(): Iterable<Event> {
   const events = eventIterable(records, keys)[Symbol.iterator]();
+  if (process.env['BENCH_MODE'] === 'profiled') stopProfile = startProfile(DASHBOARD_FILES);
   seen.firstReadAt = performance.now();
   return { [Symbol.iterator]: () => events };
 }
@@ -23,7 +34,9 @@ function write(sums: readonly number[]): void {
 process.on('exit', () => {
   const { results, checksum, firstReadAt, lastWriteAt } = seen;
   const perSecond = (records * 1000) / (lastWriteAt - firstReadAt);
-  console.log(JSON.stringify({ results, checksum, perSecond } satisfies Measurement));
+  console.log(
+    JSON.stringify({ results, checksum, perSecond, dashboardShare: stopProfile?.() } satisfies Report),
+  );
 });
 
 export default defineJob('watched', ({ source, sink }) => {

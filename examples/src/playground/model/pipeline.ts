@@ -61,7 +61,7 @@ export function countReadings(readings: Observable<Reading>, settings: Settings)
     eventTime((reading) => reading.time, { maxOutOfOrderness: settings.watermarkDelay * 1000 }),
     keyBy((reading) => reading.sensor),
     assignerFor(settings).operator,
-    trigger<Reading, string, unknown>(triggerFor(settings).rule),
+    trigger(triggerFor(settings).rule),
     allowedLateness(settings.lateness * 1000),
     sideOutputLateData(tooLate),
     aggregate({ count: agg.count() }),
