@@ -32,8 +32,8 @@ class Epoch implements Holder<Sessions> {
     this.time = time;
   }
 
-  putBack(sessions: Sessions, { held, heldTo }: Entry<Sessions>): void {
-    const newest = timeline.valueAtOrBefore(sessions, Infinity)!;
+  putBack(_sessions: Sessions, { cache, held, heldTo }: Entry<Sessions>): void {
+    const newest = cache as Session;
     newest.end = this.time + heldTo;
     newest.contents = held;
   }
@@ -75,6 +75,12 @@ export class SessionStore implements WindowStore<Sessions> {
   }
 
   onTime(entry: Entry<Sessions>, time: number): void {
+    const { epoch } = this;
+    const at = time - epoch.time;
+    // With no lateness, all sessions before the one that `time` is in have gone. This one has only grown.
+    if (entry.holder === epoch && this.latenessMs === 0 && at >= entry.heldFrom && at + 1 < entry.heldTo) {
+      return this.firing.wakeAfter(entry, epoch.time + entry.heldTo - 1);
+    }
     const sessions = entry.state;
     const current = timeline.valueAtOrBefore(sessions, time);
     if (current?.end === time + 1) this.fire(entry, current, 'onTime');
@@ -138,7 +144,7 @@ export class SessionStore implements WindowStore<Sessions> {
   /** Most records only lengthen their key's newest session. While that is open, its entry holds it. */
   private holdNewest(entry: Entry<Sessions>): void {
     const { epoch } = this;
-    const { start, end, contents } = timeline.valueAtOrBefore(entry.state, Infinity)!;
+    const { start, end, contents } = (entry.cache = timeline.valueAtOrBefore(entry.state, Infinity)!);
     const to = end - epoch.time;
     if (!(Math.abs(to) < SPAN) || end - 1 <= this.firing.passed()) return;
     entry.heldFrom = Math.max(start - epoch.time, -SPAN) | 0;
