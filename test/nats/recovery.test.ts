@@ -31,18 +31,37 @@ test('the count of failures carries over to the next coordinator, and a mended j
   expect(ascending(await read(10))).toEqual(range(10));
 });
 
-test("malformed messages on the job's subjects are reported, and change nothing", async () => {
+test("malformed messages on all of the job's subjects are reported, and change nothing", async () => {
   const { name, job, feed, read } = await newPipe();
-  const node = join(job((number) => number));
-  await runningOn(node, node);
-  for (const subject of [`millrace.${name}.nodes`, `millrace.${name}.node.${node.node}`]) {
-    for (const garbage of ['', 'null', '{"id":7}', '\u0001\u00ff\u00ff'])
-      nats.admin.js.connection.publish(subject, garbage);
-  }
+  const { connection } = nats.admin.js;
+  const subjects = new Set<string>();
+  const spy = connection.subscribe(`millrace.${name}.>`, {
+    callback: (_, { subject }) => void subjects.add(subject),
+  });
+  const publishGarbage = async (): Promise<void> => {
+    for (const subject of subjects) {
+      for (const garbage of ['', 'null', '{"id":7}', '\u0001\u00ff\u00ff'])
+        connection.publish(subject, garbage);
+    }
+    await nats.admin.publish(`millrace.${name}.state.last`, [0]);
+  };
+  const copy = job((number) => number);
+  const [a, b] = [join(copy), join(copy)];
+  await runningOn(a, a, b);
   await feed(range(10));
-  expect(ascending(await read(10))).toEqual(range(10));
-  expect(node.log).toContainEqual(expect.stringContaining('malformed message among the heartbeats'));
-  expect(node.log).toContainEqual(expect.stringMatching(/malformed(?!.*heartbeats)/));
+  await read(10);
+  await publishGarbage();
+  await feed(range(10, 10));
+  await read(20);
+  await Promise.all([a.leave(), b.leave()]);
+  spy.unsubscribe();
+  await publishGarbage();
+  join(copy);
+  await feed(range(10, 20));
+  expect(ascending(await read(30))).toEqual(range(30));
+  for (const place of ['among the heartbeats', `at ${name}.node.`, `on millrace.${name}.lease`]) {
+    expect(a.log).toContainEqual(expect.stringContaining(`malformed message ${place}`));
+  }
 });
 
 test("strays on the lease's subject are passed over, while the job runs and while it rests", async () => {

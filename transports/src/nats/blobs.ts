@@ -1,12 +1,16 @@
+import type { StoredMsg } from '@nats-io/jetstream';
 import { headers } from '@nats-io/nats-core';
 import { NatsError, patiently } from './errors.ts';
 import { jobSubject, textOf, token } from './names.ts';
 import { payloadLimit, type JetStream } from './session.ts';
-import { ensureStream, lastMessage, type OwnStream } from './streams.ts';
+import { ensureStream, hasHeader, lastMessage, nextMessage, type OwnStream } from './streams.ts';
 
 const MAX_CHUNK_BYTES = 256 * 1024;
 const CHUNKS_IN_FLIGHT = 8;
+/** Every chunk has it, which also tells it from a stray message. */
 const SIZE_HEADER = 'Millrace-Size';
+/** Strays on a chunk's subject must not push it out. */
+const HISTORY = 64;
 
 /**
  * Named byte strings of any size, as one subject per chunk in the job's state stream.
@@ -29,7 +33,7 @@ export class JetStreamBlobs {
       name: `MILLRACE_STATE_${token(job)}`,
       subject: `${jobSubject(job)}.state.>`,
       description: 'millrace: the checkpoints of a job, and how far its sinks have got',
-      history: 1,
+      history: HISTORY,
     };
   }
 
@@ -54,7 +58,7 @@ export class JetStreamBlobs {
   }
 
   async get(name: string): Promise<Uint8Array | undefined> {
-    const first = await lastMessage(this.js, this.stream.name, this.subject(name, 0), this.signal);
+    const first = await this.readChunk(name, 0);
     if (first === null) return undefined;
     const size = Number(first.header.get(SIZE_HEADER) || NaN);
     const chunkBytes = first.data.length;
@@ -63,7 +67,7 @@ export class JetStreamBlobs {
     const bytes = new Uint8Array(size);
     bytes.set(first.data);
     await forLaterChunks(Math.ceil(size / chunkBytes), async (index) => {
-      const chunk = await lastMessage(this.js, this.stream.name, this.subject(name, index), this.signal);
+      const chunk = await this.readChunk(name, index);
       const offset = index * chunkBytes;
       if (chunk?.data.length !== Math.min(chunkBytes, size - offset)) throw this.damaged(name, index);
       bytes.set(chunk.data, offset);
@@ -86,6 +90,21 @@ export class JetStreamBlobs {
     );
     const tokens = Object.keys(state.subjects ?? {}).map((subject) => subject.split('.').at(-2)!);
     return [...new Set(tokens)].map(textOf);
+  }
+
+  private async readChunk(name: string, index: number): Promise<StoredMsg | null> {
+    const { js, stream, signal } = this;
+    const subject = this.subject(name, index);
+    const last = await lastMessage(js, stream.name, subject, signal);
+    if (last === null || hasHeader(last, SIZE_HEADER)) return last;
+    let chunk: StoredMsg | null = null;
+    for (let sequence = 1; sequence < last.seq;) {
+      const message = await nextMessage(js, stream.name, subject, sequence, signal);
+      if (message === null) break;
+      if (hasHeader(message, SIZE_HEADER)) chunk = message;
+      sequence = message.seq + 1;
+    }
+    return chunk;
   }
 
   private subject(name: string, chunk: number | '*'): string {

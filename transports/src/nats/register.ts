@@ -1,4 +1,3 @@
-import type { StoredMsg } from '@nats-io/jetstream';
 import { headers } from '@nats-io/nats-core';
 import type { Logger } from '#core';
 import { isConflict, NatsError, NatsUnavailableError, patiently } from './errors.ts';
@@ -7,6 +6,7 @@ import type { JetStream } from './session.ts';
 import {
   ensureStream,
   findStream,
+  hasHeader,
   lastMessage,
   messageAt,
   requireStream,
@@ -68,7 +68,9 @@ export class JetStreamRegister {
   async read(): Promise<Reading> {
     const { js, name, signal } = this;
     const last = this.conflicted ? null : await lastMessage(js, name, this.stream.subject, signal);
-    return last !== null && isOwn(last) ? { revision: last.seq, value: last.data } : this.search();
+    return last !== null && hasHeader(last, OWN_HEADER)
+      ? { revision: last.seq, value: last.data }
+      : this.search();
   }
 
   /** The new revision, or `undefined` on a conflict, which may be with an earlier try of this same write. */
@@ -98,7 +100,7 @@ export class JetStreamRegister {
     for (let sequence = state.last_seq; sequence >= Math.max(1, state.first_seq); sequence--) {
       const message = await messageAt(js, name, sequence, signal);
       if (message === null) continue;
-      if (isOwn(message)) return { revision: state.last_seq, value: message.data };
+      if (hasHeader(message, OWN_HEADER)) return { revision: state.last_seq, value: message.data };
       strays++;
       this.reportStray(sequence);
     }
@@ -117,13 +119,5 @@ export class JetStreamRegister {
     this.logger?.warn(
       `Ignored a malformed message on ${this.stream.subject}. Only the job may publish there.`,
     );
-  }
-}
-
-function isOwn(message: StoredMsg): boolean {
-  try {
-    return message.header.has(OWN_HEADER);
-  } catch {
-    return false;
   }
 }

@@ -90,6 +90,15 @@ export function nextMessage(
   return getMessage(js, stream, query, signal);
 }
 
+/** Headers that cannot be parsed count as none. */
+export function hasHeader(message: StoredMsg, name: string): boolean {
+  try {
+    return message.header.has(name);
+  } catch {
+    return false;
+  }
+}
+
 /** Asks the stream's leader, unlike the reads of a key-value bucket, so the answer is never stale. */
 function getMessage(
   js: JetStream,
