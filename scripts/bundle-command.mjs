@@ -15,6 +15,10 @@ await build({
   format: 'esm',
   platform: 'node',
   target: 'node20',
+  // Names are kept, for stack traces.
+  minifyWhitespace: true,
+  minifySyntax: true,
+  lineLimit: 500,
   logLevel: 'warning',
   // RxJS's build for Node is CommonJS, from which nothing can be left out.
   alias: { rxjs: './node_modules/rxjs/dist/esm/index.js' },
@@ -29,6 +33,11 @@ await build({
         plugin.onResolve({ filter: /^\.\.?\/errors\.ts$/ }, ({ importer }) =>
           /cli[\\/]src[\\/]/.test(importer) ? { path: '../errors.js', external: true } : undefined,
         );
+        // Importing a built-in module reads each of its properties, and so loads all that it would load lazily.
+        plugin.onResolve({ filter: /^node:/ }, ({ path }) => ({ path, namespace: 'built-in' }));
+        plugin.onLoad({ filter: /./, namespace: 'built-in' }, ({ path }) => ({
+          contents: `module.exports = process.getBuiltinModule('${path}');`,
+        }));
         plugin.onResolve({ filter: /^immer$/ }, () => ({ external: true, sideEffects: false }));
       },
     },

@@ -20,11 +20,16 @@ export function inert(text: string): string {
   );
 }
 
-/** Writes a message to standard error. Line breaks are the only control characters that get through. */
+/** Like `inert`, but line breaks get through. */
+export function inertLines(text: string): string {
+  return text.split('\n').map(inert).join('\n');
+}
+
+/** Writes a message to standard error. */
 export function say(message: string): void {
   // With `2>&1 | head` nobody may be left to read it, which is no failure.
   if (process.stderr.listenerCount('error') === 0) process.stderr.on('error', () => {});
-  process.stderr.write(`${message.split('\n').map(inert).join('\n')}\n`);
+  process.stderr.write(`${inertLines(message)}\n`);
 }
 
 export function messageOf(error: unknown): string {

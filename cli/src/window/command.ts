@@ -146,7 +146,7 @@ function noteSurprises(
   if (outOfOrderMs === undefined && latenessMs > 0) {
     report.note('--lateness has no effect without --out-of-order, since no row of a file is late then.');
   }
-  if (inputs.includes('-') && process.stdin.isTTY) report.note('reading standard input; Ctrl-D ends it.');
+  if (inputs.includes('-') && fstatSync(0).isCharacterDevice() && process.stdin.isTTY) report.note('reading standard input; Ctrl-D ends it.');
 }
 
 function noteLosses({ window, latePath }: Options, report: Report): void {

@@ -7,7 +7,7 @@ const FLUSH_AT = 64 * 1024;
 const RETRY_MS = 2;
 
 /**
- * Buffered text for a file or standard output. Writes block, because one watermark can fire millions of
+ * Buffered text for a file, standard output or standard error. Writes block, because one watermark can fire millions of
  * windows in a single call, and a slow reader must hold that back rather than fill the memory.
  */
 export class Destination {
@@ -26,6 +26,11 @@ export class Destination {
 
   static standardOutput(beforeWrite: () => void): Destination {
     return new Destination('standard output', 1, beforeWrite);
+  }
+
+  /** It starts sooner than `process.stderr`, which loads Node's streams and sockets. */
+  static standardError(): Destination {
+    return new Destination('standard error', 2, () => {});
   }
 
   static file(path: string): Destination {
@@ -47,14 +52,14 @@ export class Destination {
     if (text === '' || this.isClosed) return;
     this.beforeWrite();
     // A Windows console shows UTF-8 rightly only through Node's own stream.
-    if (this.descriptor === 1 && process.platform === 'win32' && process.stdout.isTTY)
-      process.stdout.write(text);
+    const stream = process.platform === 'win32' ? [process.stdout, process.stderr][this.descriptor - 1] : undefined;
+    if (stream?.isTTY) stream.write(text);
     else this.writeAll(Buffer.from(text));
   }
 
   close(): void {
     this.flush();
-    if (this.descriptor !== 1) closeSync(this.descriptor);
+    if (this.descriptor > 2) closeSync(this.descriptor);
   }
 
   private writeAll(bytes: Buffer): void {

@@ -1,4 +1,5 @@
-import { say } from '../errors.ts';
+import { inertLines } from '../errors.ts';
+import { Destination } from './destination.ts';
 
 const MAX_SHOWN_ROWS = 5;
 const PROGRESS_AFTER_MS = 500;
@@ -21,6 +22,7 @@ export class Report {
   late = 0;
   results = 0;
   estimates = 0;
+  private readonly out = Destination.standardError();
   private readonly noted = new Set<string>();
   private readonly missing = new Map<string, number>();
   private progressAt = Date.now() + PROGRESS_AFTER_MS;
@@ -47,13 +49,13 @@ export class Report {
     if (Date.now() < this.progressAt || !process.stderr.isTTY) return;
     this.progressAt = Date.now() + PROGRESS_EVERY_MS;
     const percent = fraction === undefined ? '' : `${Math.min(100, Math.floor(fraction * 100))}%, `;
-    process.stderr.write(`\r\x1b[K${percent}${plural(this.rows, 'row')}`);
+    this.write(`\r\x1b[K${percent}${plural(this.rows, 'row')}`);
     this.showsProgress = true;
   }
 
   /** Must come before anything else is written to the terminal. */
   clearProgress(): void {
-    if (this.showsProgress) process.stderr.write('\r\x1b[K');
+    if (this.showsProgress) this.write('\r\x1b[K');
     this.showsProgress = false;
   }
 
@@ -70,6 +72,11 @@ export class Report {
 
   private line(text: string): void {
     this.clearProgress();
-    say(text);
+    this.write(`${inertLines(text)}\n`);
+  }
+
+  private write(text: string): void {
+    this.out.write(text);
+    this.out.flush();
   }
 }

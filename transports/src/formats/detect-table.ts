@@ -46,7 +46,7 @@ export function detectTable(
   const enough = sample.length >= LONG_SAMPLE ? 1 : sample.length >= SAMPLE_BYTES ? 2 : ENOUGH_ROWS;
   let leavesQuoteOpen: string | undefined;
   let best: Candidate | undefined;
-  for (const delimiter of given === undefined ? DELIMITERS : [given]) {
+  for (const delimiter of given === undefined ? worthTrying(sample) : [given]) {
     const rows = splitSample(sample, from, delimiter, encoding, isAll);
     if (rows.length === 0 && isAll && sample.includes(`${delimiter}"`)) leavesQuoteOpen = delimiter;
     const candidate = rate(rows, { format: 'csv', encoding, delimiter }, from, options);
@@ -66,6 +66,12 @@ export function detectTable(
     layout: { format: 'csv', encoding, delimiter, columns: options.columns ?? [], spareCells: false },
     start: from,
   };
+}
+
+/** All delimiters that the sample lacks would make the same single column of it, so one stands for them. */
+function worthTrying(sample: string): string[] {
+  const absent = DELIMITERS.find((delimiter) => !sample.includes(delimiter));
+  return DELIMITERS.filter((delimiter) => delimiter === absent || sample.includes(delimiter));
 }
 
 function isAbove(score: readonly number[], other: readonly number[]): boolean {

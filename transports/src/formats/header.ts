@@ -32,9 +32,10 @@ export function findHeader(
   rows: readonly SampleRow[],
   expected: ReadonlySet<string>,
 ): { index: number; matches: number } {
+  const byShape = headerByShape(rows);
+  if (countNames(rows[byShape]!, expected) === expected.size) return { index: byShape, matches: expected.size };
   const counts = rows.map((row) => countNames(row, expected));
   const matches = Math.max(...counts);
-  const byShape = headerByShape(rows);
   if (counts[byShape] === matches) return { index: byShape, matches };
   const named = rows.filter((_, index) => counts[index] === matches);
   return { index: rows.indexOf(fullest(named)), matches };
