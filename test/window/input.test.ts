@@ -148,6 +148,12 @@ test.concurrent('bad rows are skipped, the first few with their line and reason'
   ]);
 });
 
+test.concurrent('a row of millions of stray quotes is one bad row', async () => {
+  const { rows, stderr } = await run(`${file(`${CLEAN}2024-03-10,${'"x'.repeat(8e6)}\n`)} ${FLAGS}`);
+  expect(rows()).toEqual(RESULT);
+  expect(stderr).toContain('line 5: the row has text after a closing quote');
+});
+
 describe.concurrent('stops with no result and no stack trace, and names', () => {
   const long = 'x'.repeat(17 << 20);
   test.each([
@@ -176,7 +182,11 @@ describe.concurrent('stops with no result and no stack trace, and names', () => 
       gzipSync(CLEAN.repeat(9), { level: 1 }).map((byte, at) => (byte * at) % 64),
       /binary data/,
     ],
-    ['a gzip that is cut off', gzipSync(CLEAN).subarray(0, -9), /gzip data is cut off/],
+    [
+      'a gzip that is cut off',
+      gzipSync(CLEAN).subarray(0, -9),
+      /gzip data is cut off. Copy or download it again.\n$/,
+    ],
   ])('%s', async (_, content, message) => {
     const { code, stdout, stderr } = await run(`${file(content)} ${FLAGS}`);
     expect(stderr).toMatch(message);

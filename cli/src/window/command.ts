@@ -1,5 +1,5 @@
 import { fstatSync, statSync } from 'node:fs';
-import type { RowReader } from '#transports/formats';
+import { FormatError, type RowReader } from '#transports/formats';
 import { CommandError, UsageError } from '../errors.ts';
 import { EXACT_UP_TO } from './aggregators.ts';
 import { Destination } from './destination.ts';
@@ -23,6 +23,8 @@ export async function runWindows(options: Options): Promise<void> {
   noteSurprises(options, report);
   try {
     await compute(options, inputs, { report, out, late });
+  } catch (error) {
+    throw error instanceof FormatError ? new CommandError(error.message, { cause: error }) : error;
   } finally {
     report.clearProgress();
     out.close();
@@ -146,7 +148,8 @@ function noteSurprises(
   if (outOfOrderMs === undefined && latenessMs > 0) {
     report.note('--lateness has no effect without --out-of-order, since no row of a file is late then.');
   }
-  if (inputs.includes('-') && fstatSync(0).isCharacterDevice() && process.stdin.isTTY) report.note('reading standard input; Ctrl-D ends it.');
+  if (inputs.includes('-') && fstatSync(0).isCharacterDevice() && process.stdin.isTTY)
+    report.note('reading standard input; Ctrl-D ends it.');
 }
 
 function noteLosses({ window, latePath }: Options, report: Report): void {

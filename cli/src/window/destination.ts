@@ -52,7 +52,8 @@ export class Destination {
     if (text === '' || this.isClosed) return;
     this.beforeWrite();
     // A Windows console shows UTF-8 rightly only through Node's own stream.
-    const stream = process.platform === 'win32' ? [process.stdout, process.stderr][this.descriptor - 1] : undefined;
+    const stream =
+      process.platform === 'win32' ? [process.stdout, process.stderr][this.descriptor - 1] : undefined;
     if (stream?.isTTY) stream.write(text);
     else this.writeAll(Buffer.from(text));
   }

@@ -48,18 +48,19 @@ export function jsonSchema(samples: readonly unknown[]): Schema {
   const paths = new Map<string, string[]>();
   for (const sample of samples) collectPaths(sample, [], paths);
   const names = [...paths.keys()];
-  const holdsRows = (value: unknown) => Array.isArray(value) && typeof value[0] === 'object';
   return {
     names,
-    list:
-      samples.length === 1
-        ? names.find((name) => holdsRows(paths.get(name)!.reduce(own, samples[0])))
-        : undefined,
+    list: samples.length === 1 ? listIn(samples[0], paths) : undefined,
     field(flag, name) {
       const [index] = matching(name, names);
       return new Property(flag, name, index === undefined ? name.split('.') : paths.get(names[index]!)!);
     },
   };
+}
+
+function listIn(sample: unknown, paths: ReadonlyMap<string, readonly string[]>): string | undefined {
+  const holdsRows = (value: unknown) => Array.isArray(value) && typeof value[0] === 'object';
+  return [...paths].find(([, path]) => holdsRows(path.reduce(own, sample)))?.[0];
 }
 
 /** The places of `name`, or failing that of what differs from it only in case and spaces. */

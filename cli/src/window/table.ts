@@ -72,11 +72,12 @@ export class TablePrinter implements Printer {
     // Room to grow, so that a rising figure does not bring a new header with every row.
     if (largest > this.scale) this.scale = this.header === '' ? largest : largest * 2;
     const legend = `${fitted(figures[charted]!.name)} 0–${Number(this.scale.toPrecision(3))}`;
-    const header = `${this.line(titles)}${GAP}${legend}\n`;
-    if (header !== this.header) this.out.write(this.header === '' ? header : `\n${header}`);
-    this.header = header;
     const room =
       this.screenWidth - this.widths.reduce((sum, columnWidth) => sum + columnWidth + GAP.length, 0);
+    const header = this.line(titles) + GAP + legend;
+    const shown = width(legend) <= room ? header : this.line(titles);
+    if (header !== this.header) this.out.write(`${this.header === '' ? '' : '\n'}${shown}\n`);
+    this.header = header;
     const barWidth = Math.max(MIN_BAR_WIDTH, Math.min(MAX_BAR_WIDTH, room - 1));
     rows.forEach((row, index) => {
       const line = this.line(row) + GAP + bar((sizes[index]! / this.scale) * barWidth);

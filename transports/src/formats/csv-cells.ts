@@ -7,6 +7,9 @@ import { QUOTE, SPACE } from './scanner.ts';
 /** A web server's log quotes its time with brackets, and the time has a space in it. */
 const BRACKETED_TIME = / \[(\d\d\/\w{3}\/\d{4}:[\d:]{8} [+-]\d{4})\]/;
 
+/** Papa Parse keeps an error for every stray quote, and millions of them would fill the heap. */
+const MAX_STRAY_QUOTES = 100_000;
+
 let papa: typeof Papa | undefined;
 
 /**
@@ -112,7 +115,19 @@ export class CsvCells {
     this.count = cells.length;
   }
 
+  /** Counts the quotes that are neither escaped nor next to a delimiter. */
+  private strayQuotes(row: string, escapeChar: string): number {
+    let count = 0;
+    for (let at = 0; at < row.length; at++) {
+      if (row[at] === escapeChar && row[at + 1] === '"') at++;
+      else if (row[at] === '"' && row[at - 1] !== this.delimiter && row[at + 1] !== this.delimiter) count++;
+    }
+    return count;
+  }
+
   private split(row: string, escapeChar: string): string[] | undefined {
+    if (row.length > MAX_STRAY_QUOTES && this.strayQuotes(row, escapeChar) > MAX_STRAY_QUOTES)
+      return undefined;
     // Loaded on first use, because most files do without it and the command's start-up counts.
     papa ??= createRequire(import.meta.url)('papaparse') as typeof Papa;
     let parser = this.parsers.get(escapeChar);

@@ -93,6 +93,10 @@ function splitSample(
   const rows: SampleRow[] = [];
   scanner.load(sample);
   for (let at = from; at < sample.length && rows.length < SAMPLE_ROWS;) {
+    if (sample[at] === '\n' || sample[at] === '\r') {
+      at++;
+      continue;
+    }
     let end = scanner.scan(at, 0);
     if (end === -1 && (!isAll || scanner.unclosed() !== undefined)) break;
     if (end === -1) end = sample.length;

@@ -33,7 +33,8 @@ export function findHeader(
   expected: ReadonlySet<string>,
 ): { index: number; matches: number } {
   const byShape = headerByShape(rows);
-  if (countNames(rows[byShape]!, expected) === expected.size) return { index: byShape, matches: expected.size };
+  if (countNames(rows[byShape]!, expected) === expected.size)
+    return { index: byShape, matches: expected.size };
   const counts = rows.map((row) => countNames(row, expected));
   const matches = Math.max(...counts);
   if (counts[byShape] === matches) return { index: byShape, matches };

@@ -113,11 +113,12 @@ class JsonRows implements Rows {
   read(_raw: string, text: string): boolean {
     if (text[0] !== '{' && /^\s*(?:$|\/\/|#|```)/.test(text)) return false;
     if (this.scanner instanceof LineScanner) refuseDeepNesting(text);
+    // Lets go of the last row first: the heap may have no room for two of the largest.
+    this.parsed = undefined;
     try {
       this.parsed = parseJson(text);
       this.problem = undefined;
     } catch (error) {
-      this.parsed = undefined;
       this.problem = `is not valid JSON (${(error as Error).message})`;
     }
     return true;
