@@ -113,7 +113,7 @@ function prepare(pipeline: Pipeline, seed: number) {
     }),
     push: (start: number, end: number) =>
       feeds.forEach((feed, side) => feed.push(...inputs[side]!.slice(start, end))),
-    async check() {
+    check: async () => {
       const expected = await embedded(pipeline(from(inputs[0]!), from(inputs[1]!)));
       expect(expected.length).toBeGreaterThan(3);
       expect(lines(output.values), `seed ${seed}`).toEqual(lines(expected));

@@ -20,9 +20,9 @@ describe.each([1, 3])('at parallelism %i', (parallelism) => {
     const job = defineJob('branches', ({ source, sink }) => {
       const shared = source(iterableSource(() => (calls.opened++, readings))).pipe(
         eventTime((one) => one.time),
-        tapValues(() => void calls.before++),
+        tapValues(() => calls.before++),
         keyBy((one) => one.key),
-        tapValues(() => void calls.after++),
+        tapValues(() => calls.after++),
       );
       sink(shared.pipe(tumblingWindow(10), sums()), sinks[0]!);
       sink(shared.pipe(tumblingWindow(100), sums()), sinks[1]!);
@@ -242,12 +242,17 @@ describe('a job that cannot be sound fails at once, and says what to do', () => 
     ['concat', (input) => rx.concat(input, keyed(input)), /concat/],
     ['delay', (input) => input.pipe(rx.delay(1)), /delay.*mapAsync/],
     ['mergeMap', (input) => keyed(input).pipe(rx.mergeMap(async (one) => one)), /mergeMap.*mapAsync/],
+    ['shareReplay', (input) => input.pipe(rx.shareReplay(1)), /shareReplay. Leave it out/],
     ['startWith', (input) => input.pipe(rx.startWith(readings[0])), /startWith/],
     ['an observable that is no source', () => rx.from(readings), /observableSource/],
     ['an operator applied outside', () => outside, /outside the job's function/],
     ['no sink', () => {}, /has no sink/],
     ['subscribe', (input) => (keyed(input).subscribe(), input), /don't subscribe/],
-    ['a bad argument', (input) => keyed(input).pipe(tumblingWindow(-1), sums()), /tumblingWindow/],
+    [
+      'a bad argument',
+      (input) => keyed(input).pipe(tumblingWindow(-1), sums()),
+      /cannot be built.*tumblingWindow/,
+    ],
     ['an array for a source', (_, { source }) => source(readings as never), /iterableSource/],
     ['a function for a sink', (input, { sink }) => sink(input, (() => {}) as never), /callbackSink/],
     [

@@ -1,10 +1,11 @@
-import { agg, aggregate, eventTime, keyBy, tumblingWindow } from 'millrace';
+import { setTimeout } from 'node:timers/promises';
+import { agg, aggregate, eventTime, keyBy, mapAsync, processingTime, tumblingWindow } from 'millrace';
 import { callbackSink, defineJob, iterableSource, observableSource } from 'millrace/actors';
 import { collectSink, testJob } from 'millrace/testing';
 import { NEVER } from 'rxjs';
 import { expect, test } from 'vitest';
 import { Simulation } from '../../testing/src/simulation/simulation.ts';
-import { range } from './helpers.support.ts';
+import { jobOf, range, unchanged } from './helpers.support.ts';
 import { scenario, seeds, simulate } from './scenarios.support.ts';
 
 test('200 seeds of crashes, lost messages and store errors change no output', async () => {
@@ -94,4 +95,22 @@ test('an endless job is stopped after `duration`', async () => {
   );
   const { metrics } = await testJob(job, { duration: '5s', checkpointEvery: '1s', faults: false });
   expect(metrics).toMatchObject({ status: 'stopped', checkpoints: { completed: 5 } });
+});
+
+test('the clock stands still for real timers, so a call that sleeps does not time out', async () => {
+  const output = collectSink<number>();
+  const sleepy = mapAsync((index: number) => setTimeout(5, index), { timeout: '1s' });
+  await testJob(
+    jobOf(range(5), (input) => input.pipe(processingTime(), sleepy), output),
+    { seed: 2 },
+  );
+  expect(output.values).toEqual(range(5));
+});
+
+test('a long input takes few checkpoints, and still meets crashes', async () => {
+  const output = collectSink<number>();
+  const { faults, metrics } = await testJob(jobOf(range(20_000), unchanged, output), { faults: 2 });
+  expect(output.values).toEqual(range(20_000));
+  expect(faults).toHaveLength(2);
+  expect(metrics.checkpoints.last!.id).toBeLessThan(100);
 });

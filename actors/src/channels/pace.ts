@@ -16,12 +16,15 @@ export class Pace {
     this.#maxCredit = maxCredit;
   }
 
-  /** Notes a finished batch, and gives its channel's next window. It grows no faster than doubling. */
+  /**
+   * Notes a finished batch, and gives its channel's next window. That grows by no more than the batch: the first
+   * few records only fill a slow sink's buffer, and must not be taken for its speed.
+   */
   nextWindow(window: number, cost: number, arrivedAt: number, now: number): number {
     this.#ms = this.#ms * MEMORY + (now - Math.max(arrivedAt, this.#lastDoneAt));
     this.#cost = this.#cost * MEMORY + cost;
     this.#lastDoneAt = now;
     const affordable = Math.floor((QUEUED_MS * this.#cost) / this.#ms / this.#channels);
-    return Math.max(1, Math.min(affordable, window * 2, this.#maxCredit));
+    return Math.max(1, Math.min(affordable, window + cost, this.#maxCredit));
   }
 }

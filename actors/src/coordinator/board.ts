@@ -113,7 +113,7 @@ export class Board {
       operators: operatorsOf(stage),
       inputs: [...new Set(stage.inputs.map(({ from }) => from.index))],
       subtasks: (this.#subtasks[stage.index] ?? []).map(
-        ({ stage: _, written: __, ...own }): SubtaskMetrics => own,
+        ({ stage: _stage, written: _written, ...own }): SubtaskMetrics => own,
       ),
     }));
     return {

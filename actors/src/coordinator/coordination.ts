@@ -104,7 +104,9 @@ export class Coordination implements CoordinatorWork {
   }
 
   async startAttempt(): Promise<void> {
-    const ifCurrent = (event: CoordinatorEvent): void => void (this.#attempt === attempt && this.send(event));
+    const ifCurrent = (event: CoordinatorEvent): void => {
+      if (this.#attempt === attempt) this.send(event);
+    };
     const attempt: Attempt = new Attempt({
       plan: this.#plan!,
       settings: this.#settings,
@@ -174,7 +176,10 @@ export class Coordination implements CoordinatorWork {
     this.#attempt = undefined;
     this.#failures ??= attempt.ledger?.pointer.failures;
     this.outlook.board.endAttempt(attempt.finished);
-    return (this.#ending = attempt.close().then(() => void (this.#fresh &&= !attempt.ledger)));
+    this.#ending = attempt.close().then(() => {
+      if (attempt.ledger) this.#fresh = false;
+    });
+    return this.#ending;
   }
 
   async recover(error: JobError): Promise<number> {

@@ -1,4 +1,5 @@
-const FIRST_BYTES = 4 * 1024 * 1024;
+/** Small, since nothing is known yet of the sinks' speed. */
+const FIRST_BYTES = 512 * 1024;
 const MIN_BYTES = 256 * 1024;
 const MAX_BYTES = 32 * 1024 * 1024;
 /** The budget is what the sinks can commit in about this long. */

@@ -1,8 +1,9 @@
-import { describe, KEY_GROUPS, type Source, type SplitsContext } from '#core';
+import { describe, KEY_GROUPS, type SplitsContext } from '#core';
 import { MAX_SPLITS } from '../channels/origin.ts';
 import type { SavedSource } from '../checkpoints/format.ts';
 import { asConnector, refusal } from '../failure.ts';
-import { sourceStagesOf, type Plan, type Stage } from '../plan/plan.ts';
+import { labelOf } from '../plan/describe.ts';
+import { sourceStagesOf, type Plan, type Stage, type Step } from '../plan/plan.ts';
 import type { AssignedSplit, Assignment } from '../wire/messages.ts';
 
 type FoundSplit = Omit<AssignedSplit, 'number'>;
@@ -15,11 +16,10 @@ export async function findSplits(
 ): Promise<Map<Stage, AssignedSplit[]>> {
   const found = new Map<Stage, AssignedSplit[]>();
   let count = 0;
-  for (const { source, id, stage } of plan.steps) {
-    if (!source) continue;
-    const splits = await splitsOf(source, saved.find((one) => one.id === id)?.splits ?? [], context);
+  for (const step of plan.steps.filter(({ source }) => source)) {
+    const splits = await splitsOf(step, saved.find(({ id }) => id === step.id)?.splits ?? [], context);
     found.set(
-      stage,
+      step.stage,
       splits.map((split) => ({ ...split, number: count++ })),
     );
   }
@@ -32,16 +32,20 @@ export async function findSplits(
 }
 
 async function splitsOf(
-  source: Source<unknown>,
+  step: Step,
   saved: SavedSource['splits'],
   context: Omit<SplitsContext, 'saved'>,
 ): Promise<FoundSplit[]> {
-  const { name } = source;
+  const source = step.source!;
+  const name = labelOf(step);
   // Its watermark has gone to the end of time, so whatever it would find now would be late.
   if (saved.length > 0 && saved.every(({ finished }) => finished))
     return saved.map((split) => ({ ...split, unit: '' }));
 
-  const listed = await asConnector(name, () => source.splits?.({ ...context, saved }) ?? [{ id: '0' }]);
+  const listed = await asConnector(
+    source.name,
+    () => source.splits?.({ ...context, saved }) ?? [{ id: '0' }],
+  );
   // The stages after it still need somebody to tell them that the input has ended.
   if (listed.length === 0)
     return [{ id: '', label: name, unit: '', position: undefined, finished: true, items: 0 }];

@@ -1,9 +1,10 @@
+import { describe } from '#core';
 import type { JobDescription } from '../hosting.ts';
 import type { Job } from '../job.ts';
 import type { ServiceOptions } from '../options.ts';
 import { Services } from '../services.ts';
 import { hashText } from '../wire/address.ts';
-import { planJob, type Plan, type Stage } from './plan.ts';
+import { planJob, type Plan, type Stage, type Step } from './plan.ts';
 
 /** Plans a job without running it. It throws if the job's graph is not sound. */
 export function describeJob(job: Job, options: ServiceOptions = {}): JobDescription {
@@ -35,6 +36,13 @@ export function fingerprintOf({ job, steps }: Plan): string {
 /** The names of a stage's source, working operators and sinks. */
 export function operatorsOf(stage: Stage): string[] {
   return stage.steps
-    .filter((step) => step.sink ?? step.node.spec.open)
-    .map((step) => (step.source ?? step.sink)?.name ?? step.id);
+    .filter((step) => step.sink !== undefined || step.node.spec.open !== undefined)
+    .map(labelOf);
+}
+
+/** What a step is called in messages. A connector's id tells it from others of its kind. */
+export function labelOf({ source, sink, id, givenId }: Step): string {
+  const name = (source ?? sink)?.name;
+  if (name === undefined) return id;
+  return givenId === undefined ? name : `${name} ${describe(givenId)}`;
 }

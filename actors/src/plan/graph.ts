@@ -1,8 +1,8 @@
-import { Observable } from 'rxjs';
-import { describe, nearestNode, nodesAbove, StreamNode, withGraphHooks } from '#core';
+import { Observable, type Subscriber } from 'rxjs';
+import { describe, nodesAbove, StreamNode, withGraphHooks } from '#core';
 import type { GraphHooks, Sink, Source } from '#core';
 import { isPromiseLike } from '../deferred.ts';
-import { refusal } from '../failure.ts';
+import { JobError, messageOf, refusal } from '../failure.ts';
 import type { ConnectorOptions, Job, JobBuilder } from '../job.ts';
 
 /** A source, an operator or a sink. */
@@ -57,7 +57,16 @@ function nodesMadeBy(job: Job, builder: JobBuilder): StreamNode[] {
       else withGraphHooks(undefined, () => node.subscribe(subscriber));
     },
   };
-  const result: unknown = withGraphHooks(hooks, () => job.build(builder));
+  let result: unknown;
+  try {
+    result = withGraphHooks(hooks, () => job.build(builder));
+  } catch (error) {
+    if (error instanceof JobError) throw error;
+    throw refusal(
+      `Job ${describe(job.name)} cannot be built. Its function threw: ${messageOf(error)}`,
+      error,
+    );
+  }
   if (readsSource) refuseToRun();
   if (isPromiseLike(result)) {
     result.then(undefined, () => {});
@@ -92,8 +101,8 @@ function checkConnector(
 /** Finds the node that feeds `input`, through any plain RxJS operators, by subscribing to it for a moment. */
 export function upstreamOf(input: Observable<unknown>, consumer: string): StreamNode {
   if (input instanceof StreamNode) return input;
-  const reached: StreamNode[] = [];
-  withGraphHooks({ subscribed: (node) => void reached.push(node) }, () => {
+  const reached: { node: StreamNode; subscriber: Subscriber<unknown> }[] = [];
+  withGraphHooks({ subscribed: (node, subscriber) => void reached.push({ node, subscriber }) }, () => {
     input.subscribe({ error() {} }).unsubscribe();
   });
   if (reached.length > 1) {
@@ -101,9 +110,14 @@ export function upstreamOf(input: Observable<unknown>, consumer: string): Stream
       `The input of ${consumer} combines streams with an RxJS function such as merge. In a job, use union.`,
     );
   }
-  // A `shareReplay` stays subscribed, so its second branch reaches nothing.
-  const node = reached[0] ?? nearestNode(input);
-  if (node) return node;
+  const [only] = reached;
+  if (only?.subscriber.closed) return only.node;
+  if (only) {
+    throw refusal(
+      `The input of ${consumer} passes an RxJS operator that stays subscribed, such as shareReplay. ` +
+        'Leave it out: a job computes a stream once, however many branches it feeds.',
+    );
+  }
   throw refusal(
     `The input of ${consumer} does not come from source(). In a job, read an observable with ` +
       'source(observableSource(() => observable)), or an array with source(iterableSource(() => array)).',

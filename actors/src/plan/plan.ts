@@ -111,7 +111,11 @@ function nameConnectors(vertices: readonly Vertex[]): Map<Vertex, string> {
   for (const role of ['source', 'sink'] as const) {
     const taken = new Set<string>();
     let unnamed = 0;
-    for (const vertex of vertices.filter((one) => one[role])) {
+    // Sinks with nothing to save come last, so that adding a `printSink` renumbers none that has.
+    const savesNothing = ({ sink }: Vertex): number => Number(sink?.delivery === 'atLeastOnce');
+    for (const vertex of vertices
+      .filter((one) => one[role])
+      .sort((a, b) => savesNothing(a) - savesNothing(b))) {
       const id = vertex.givenId ?? `${role}#${++unnamed}`;
       if (taken.has(id)) throw refusal(`Two ${role}s have the id ${describe(id)}. Give each its own.`);
       taken.add(id);
@@ -187,8 +191,8 @@ export function combiningStep(
     const feeder = from;
     const [step, ...others] = plan.steps.filter((one) => one.inputs.some((edge) => edge.from === feeder));
     if (!step || others.length > 0 || step.stage !== exchange.to || !step.inputs[0]!.direct) return undefined;
-    const { open, combiner } = step.node.spec;
-    if (open) return combiner && { step, combiner };
+    const { spec } = step.node;
+    if (spec.open) return spec.combiner && { step, combiner: spec.combiner };
     from = step;
   }
   return undefined;

@@ -53,7 +53,7 @@ export function outputsFor(seat: Seat, owner: Owner, cursor: Cursor): Outputs {
             atOnce ? { type: 'commit', sink: id, bytes } : { type: 'put', holds: 'output', bytes },
           )
         ).blob;
-      outputs.sinks.set(step, new CommittingOutput(sink, { sinkId: id, atOnce, upload }, owner));
+      outputs.sinks.set(step, new CommittingOutput(sink, { sinkId: id, atOnce, upload }, owner, host.time));
     }
   }
   return outputs;

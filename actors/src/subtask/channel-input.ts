@@ -89,10 +89,38 @@ export class ChannelInput implements Input {
     }
   }
 
+  /** A batch with no records counts as one. Taking several in a step lets their watermarks collapse. */
   feed(chain: Fed, limit: number): number {
-    while (this.#arrivals[0]?.channel.blocked) this.#afterBarrier.push(this.#arrivals.shift()!);
-    const arrival = this.#arrivals[0];
-    if (!arrival) return NOTHING;
+    let fed = 0;
+    do {
+      while (this.#arrivals[0]?.channel.blocked) this.#afterBarrier.push(this.#arrivals.shift()!);
+      const arrival = this.#arrivals[0];
+      if (!arrival) return fed || NOTHING;
+      fed += this.#feedBatch(chain, arrival, limit - fed) || 1;
+    } while (fed < limit && !chain.isHolding());
+    return fed;
+  }
+
+  /** How far event time has got on its first exchange. */
+  eventTime(): { watermark: number; idle: boolean } {
+    const { unended, target } = this.#channels[0]!.group;
+    if (unended === 0) return { watermark: Infinity, idle: false };
+    return { watermark: target?.gate.watermark ?? -Infinity, idle: target?.gate.idle ?? false };
+  }
+
+  /** A barrier is no input: checkpoints must not keep a silent stream from counting as silent. */
+  isCaughtUp(): boolean {
+    return [...this.#arrivals, ...this.#afterBarrier].every(({ batch }) => batch.values.length === 0);
+  }
+
+  release(): void {
+    for (const channel of this.#channels) channel.blocked = false;
+    this.#blocked = 0;
+    this.#arrivals = this.#afterBarrier.concat(this.#arrivals);
+    this.#afterBarrier = [];
+  }
+
+  #feedBatch(chain: Fed, arrival: Arrival, limit: number): number {
     const { channel, batch, fed } = arrival;
     const { entry, gate } = (channel.group.target ??= connect(chain, channel.group));
     this.#feedEntries(chain, arrival, Math.min(batch.values.length, fed + limit));
@@ -103,29 +131,6 @@ export class ChannelInput implements Input {
       if (batch.mark) this.#takeMark(batch.mark, channel, entry, gate);
     }
     return arrival.fed - fed;
-  }
-
-  /** How far event time has got at the slowest of its exchanges. */
-  eventTime(): { watermark: number; idle: boolean } {
-    const gates = [...new Set(this.#channels.map(({ group }) => group))].map(({ unended, target }) =>
-      unended === 0
-        ? { watermark: Infinity, idle: true }
-        : (target?.gate ?? { watermark: -Infinity, idle: false }),
-    );
-    const active = gates.filter(({ idle }) => !idle);
-    const watermark = Math.min(...(active.length > 0 ? active : gates).map((gate) => gate.watermark));
-    return { watermark, idle: active.length === 0 && this.#unended > 0 };
-  }
-
-  isCaughtUp(): boolean {
-    return this.#arrivals.length === 0 && this.#blocked === 0;
-  }
-
-  release(): void {
-    for (const channel of this.#channels) channel.blocked = false;
-    this.#blocked = 0;
-    this.#arrivals = this.#afterBarrier.concat(this.#arrivals);
-    this.#afterBarrier = [];
   }
 
   #feedEntries(chain: Fed, arrival: Arrival, until: number): void {

@@ -1,11 +1,14 @@
 import type { Collector, CommittingSink } from '#core';
 import { packParts, type BlobRef } from '../checkpoints/format.ts';
 import { blameConnector } from '../failure.ts';
+import type { Time } from '../time.ts';
 import type { Output, Owner, PendingOutput } from './output.ts';
+import { WriteSize } from './write-size.ts';
 
 const MAX_VALUES_IN_PART = 1024;
 const BLOB_BYTES = 512 * 1024;
 const MAX_UPLOADS = 2;
+const MAX_VALUES_IN_COMMIT = 65_536;
 
 export interface Delivery {
   readonly sinkId: string;
@@ -24,11 +27,16 @@ export class CommittingOutput implements Collector, Output {
   readonly #owner: Owner;
   readonly #values: unknown[] = [];
   readonly #parts: Uint8Array[] = [];
+  readonly #time: Time;
+  /** Without checkpoints, a commit is a write, and is sized like one. */
+  readonly #size = new WriteSize(MAX_VALUES_IN_COMMIT);
+  #uploadedRecords = 0;
   #bytesInParts = 0;
   #uploading = 0;
   #sinceBarrier = { uploads: [] as Promise<BlobRef | undefined>[], bytes: 0 };
 
-  constructor(sink: CommittingSink<unknown>, delivery: Delivery, owner: Owner) {
+  constructor(sink: CommittingSink<unknown>, delivery: Delivery, owner: Owner, time: Time) {
+    this.#time = time;
     this.#sink = sink;
     this.#delivery = delivery;
     this.#owner = owner;
@@ -48,7 +56,8 @@ export class CommittingOutput implements Collector, Output {
   }
 
   room(): number {
-    return this.#uploading < MAX_UPLOADS ? Infinity : 0;
+    if (this.#uploading >= MAX_UPLOADS) return 0;
+    return this.#delivery.atOnce ? this.#size.values - (this.records - this.#uploadedRecords) : Infinity;
   }
 
   flush(): void {
@@ -79,6 +88,9 @@ export class CommittingOutput implements Collector, Output {
 
   #upload(): void {
     if (this.#parts.length === 0) return;
+    const values = this.records - this.#uploadedRecords;
+    const startedAt = this.#time.stopwatch();
+    this.#uploadedRecords = this.records;
     const upload = this.#delivery.upload(packParts(this.#parts.splice(0)));
     // Commits come in order, so the last one speaks for all.
     if (this.#delivery.atOnce) this.#sinceBarrier.uploads.length = 0;
@@ -88,6 +100,7 @@ export class CommittingOutput implements Collector, Output {
     this.#uploading++;
     upload.then(() => {
       this.#uploading--;
+      this.#size.note(values, this.#time.stopwatch() - startedAt);
       this.#owner.wake();
     }, this.#owner.fail);
   }

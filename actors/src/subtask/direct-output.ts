@@ -4,10 +4,8 @@ import { deferred, isPromiseLike } from '../deferred.ts';
 import { asConnector, blameConnector, ValueFailure } from '../failure.ts';
 import type { Time } from '../time.ts';
 import type { Output, Owner } from './output.ts';
+import { WriteSize } from './write-size.ts';
 
-/** Writes are sized to take about this long, so that a barrier never waits behind much. */
-const WRITE_MS = 200;
-const MIN_WRITE = 16;
 const MAX_WRITE = 4096;
 
 /** Hands values to a sink that writes at once. While one write is pending, the next is gathered. */
@@ -25,7 +23,7 @@ export class DirectOutput implements Collector, Output {
   /** What a barrier or the end has asked for. It goes before `#values`, which came later. */
   readonly #calls: (() => void)[] = [];
   #pending = false;
-  #limit = MIN_WRITE;
+  readonly #size = new WriteSize(MAX_WRITE);
 
   constructor(
     sink: DirectSink<unknown>,
@@ -62,7 +60,7 @@ export class DirectOutput implements Collector, Output {
   }
 
   room(): number {
-    return this.#limit - this.#values.length;
+    return this.#size.values - this.#values.length;
   }
 
   flush(): void {
@@ -96,10 +94,7 @@ export class DirectOutput implements Collector, Output {
     this.#call(
       (writer) => writer.write(values),
       origins,
-      () => {
-        const affordable = Math.floor((WRITE_MS * length) / (this.#time.stopwatch() - startedAt));
-        this.#limit = Math.max(MIN_WRITE, Math.min(affordable, 2 * this.#limit, MAX_WRITE));
-      },
+      () => this.#size.note(length, this.#time.stopwatch() - startedAt),
     );
   }
 

@@ -52,7 +52,7 @@ export class Subtask implements SubtaskWork, Worker {
       stage: plan.stages[stage]!,
       cursor: this.#cursor,
       spent: host.deployment.stages[stage]![index]!.spent,
-      inputIsCaughtUp: () => this.#duty === 'work' && this.#input.isCaughtUp(),
+      inputIsCaughtUp: () => this.#input.isCaughtUp(),
     });
     this.#state = new SubtaskState(seat);
     this.#meter = new Meter(host.time);
@@ -215,6 +215,9 @@ export class Subtask implements SubtaskWork, Worker {
   }
 
   #eventTime(): { watermark: number; idle: boolean } {
+    const isUnion = this.#seat.plan.stages[this.#seat.stage]!.inputs.length > 1;
+    const united = isUnion ? this.#chain.instances.at(-1)?.processor.status?.() : undefined;
+    if (united) return { watermark: united.watermark, idle: united.idle === true };
     if (!(this.#input instanceof SourceInput)) return this.#input.eventTime();
     const { routers } = this.#outputs;
     return {

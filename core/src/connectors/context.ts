@@ -23,7 +23,7 @@ export interface ConnectorContext {
   /** Aborted when what is being opened is no longer wanted. Give up waits and retries then. */
   readonly signal: AbortSignal;
   /** What the job's container holds under `token`, such as a connection that connectors share. */
-  service<T>(token: string | symbol): T | undefined;
+  readonly service: <T>(token: string | symbol) => T | undefined;
 }
 
 /** What sources and sinks have in common. Making one opens nothing: a job's function runs many times. */

@@ -2,7 +2,7 @@ import { asyncScheduler } from 'rxjs';
 import { Time } from '#actors';
 
 /** A timer or a file operation that takes longer is somebody else's, or never ends. */
-const PATIENCE_MS = 2000;
+const PATIENCE_MS = 1000;
 const WAITED_FOR = /^(Timeout|FSReq|CloseReq)/;
 
 const realTime = new Time(asyncScheduler);
@@ -20,14 +20,20 @@ function underWay(): number {
  * meanwhile, a sleep of 5 ms would outlast every timeout.
  */
 export class RealWork {
-  #ignored = underWay();
+  /** What is under way before the job's first turn, such as a test's time limit, is not the job's. */
+  #ignored = Infinity;
+  #patienceMs = PATIENCE_MS;
 
   /** Resolves once pending promises have had their turn, and no new real work is left. */
   async settled(): Promise<void> {
     await realTime.breathe();
     let count = underWay();
-    for (const deadline = realTime.now() + PATIENCE_MS; count > this.#ignored; count = underWay()) {
-      if (realTime.now() > deadline) break;
+    for (const deadline = realTime.now() + this.#patienceMs; count > this.#ignored; count = underWay()) {
+      if (realTime.now() >= deadline) {
+        // A process that is full of other timers must not hold the simulation up again and again.
+        this.#patienceMs >>= 1;
+        break;
+      }
       ownTimers++;
       await realTime.sleep(1);
       ownTimers--;
