@@ -10,6 +10,8 @@ export type Timeline<V> = unknown[] & { readonly [valueType]?: V };
 export type Leaf = unknown[];
 
 const MAX_LEAF = 128;
+/** How many entries a search tries one by one, from the end. Records out of order mostly land there. */
+const NEAR_END = 4;
 
 function isSplit(line: unknown[]): line is Leaf[] {
   return line.length > 0 && typeof line[0] !== 'number';
@@ -19,6 +21,7 @@ function isSplit(line: unknown[]): line is Leaf[] {
 function leafIndex(leaves: Leaf[], time: number): number {
   let low = 0;
   let high = leaves.length - 1;
+  if ((leaves[high]![0] as number) <= time) return high;
   while (low < high) {
     const middle = (low + high + 1) >> 1;
     if ((leaves[middle]![0] as number) <= time) low = middle;
@@ -36,9 +39,10 @@ export function leafOf(line: Timeline<unknown>, time: number): Leaf {
 export function placeOf(leaf: Leaf, time: number): number {
   let high = leaf.length >> 1;
   // Time mostly moves on, so look at the end first.
-  if (high === 0) return 0;
-  const last = leaf[2 * high - 2] as number;
-  if (last <= time) return last === time ? 2 * high - 2 : 2 * high;
+  for (const stop = Math.max(high - NEAR_END, 0); high > stop; high--) {
+    const last = leaf[2 * high - 2] as number;
+    if (last <= time) return last === time ? 2 * high - 2 : 2 * high;
+  }
   let low = 0;
   while (low < high) {
     const middle = (low + high) >> 1;

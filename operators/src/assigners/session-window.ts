@@ -1,5 +1,6 @@
 import { checkDuration, checkOptions, formatDuration, type Duration } from '#core';
-import { assigner, type WindowAssigner } from '../windows/windowing.ts';
+import { SessionStore } from '../windows/engine/session-store.ts';
+import { assigner, type Assignment, type WindowAssigner } from '../windows/windowing.ts';
 import { checkTime, type TimeOption } from './grid.ts';
 
 /**
@@ -16,13 +17,17 @@ export function sessionWindow<T, K>(
     const gapOf = (value: unknown): number =>
       checkDuration('sessionWindow', "a record's gap", gap(value as T), 1);
     return assigner('sessionWindow', time, {
-      assignment: { kind: 'sessions', gapOf },
+      assignment: sessions(gapOf),
       description: 'sessions with a gap for each record',
     });
   }
   const gapMs = checkDuration('sessionWindow', 'the gap', gap, 1);
   return assigner('sessionWindow', time, {
-    assignment: { kind: 'sessions', gapOf: () => gapMs },
+    assignment: sessions(() => gapMs),
     description: `sessions with a gap of ${formatDuration(gapMs)}`,
   });
+}
+
+function sessions(gapOf: (value: unknown) => number): Assignment {
+  return { kind: 'sessions', gapOf, Store: SessionStore };
 }

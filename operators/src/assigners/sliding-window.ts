@@ -1,4 +1,5 @@
 import { checkDuration, formatDuration, type Duration } from '#core';
+import { SliceStore } from '../windows/engine/slice-store.ts';
 import { assigner, type WindowAssigner } from '../windows/windowing.ts';
 import { readGridOptions, type GridOptions } from './grid.ts';
 
@@ -27,7 +28,7 @@ export function slidingWindow<T, K>(
   }
   const { offsetMs, emitEmptyMs, time, suffix } = readGridOptions('slidingWindow', options, slideMs);
   return assigner('slidingWindow', time, {
-    assignment: { kind: 'sliding', grid: { sizeMs, slideMs, offsetMs } },
+    assignment: { kind: 'sliding', grid: { sizeMs, slideMs, offsetMs }, Store: SliceStore },
     description: `sliding windows of ${formatDuration(sizeMs)} every ${formatDuration(slideMs)}${suffix}`,
     emitEmptyMs,
   });

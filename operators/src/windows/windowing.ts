@@ -5,6 +5,7 @@ import { StreamNode, traitsOf } from '#core';
 import type { OutputTag, StreamElement, TimeKind, Window } from '#core';
 import type { Evictor } from '../evictors/evictor.ts';
 import type { Trigger } from '../triggers/trigger.ts';
+import type { WindowStore } from './engine/window-store.ts';
 
 declare const windowed: unique symbol;
 
@@ -27,11 +28,16 @@ export interface SlidingGrid {
   readonly offsetMs: number;
 }
 
+type GapOf = (value: unknown) => number;
+
+/** An assigner brings its own store, so that a browser bundle holds only those that it uses. */
+type StoreClass<Setting> = new (firing: never, setting: Setting) => WindowStore;
+
 /** How records are put into windows. The engine has a fast path for each kind but the last. */
 export type Assignment =
   | { readonly kind: 'tiles'; readonly windowOf: (timestamp: number) => Window }
-  | { readonly kind: 'sliding'; readonly grid: SlidingGrid }
-  | { readonly kind: 'sessions'; readonly gapOf: (value: unknown) => number }
+  | { readonly kind: 'sliding'; readonly grid: SlidingGrid; readonly Store: StoreClass<SlidingGrid> }
+  | { readonly kind: 'sessions'; readonly gapOf: GapOf; readonly Store: StoreClass<GapOf> }
   | {
       readonly kind: 'custom';
       readonly windowsOf: (value: unknown, timestamp: number) => Iterable<Window>;

@@ -5,8 +5,6 @@ import type { Panes } from './pane.ts';
 import { PaneStore } from './pane-store.ts';
 import type { Path, Plan } from './plan.ts';
 import { restoreKey, storageFor, type Storage } from './restore.ts';
-import { SessionStore, type Sessions } from './session-store.ts';
-import { SliceStore, type Slices } from './slice-store.ts';
 import { TileStore, type Tiles } from './tile-store.ts';
 import type { WindowStore } from './window-store.ts';
 
@@ -14,8 +12,8 @@ function openStore(path: Path, firing: Firing<unknown>): WindowStore {
   const { assignment } = firing.plan;
   if (path === 'panes' || assignment.kind === 'custom') return new PaneStore(firing as Firing<Panes>);
   if (assignment.kind === 'tiles') return new TileStore(firing as Firing<Tiles>, assignment.windowOf);
-  if (assignment.kind === 'sliding') return new SliceStore(firing as Firing<Slices>, assignment.grid);
-  return new SessionStore(firing as Firing<Sessions>, assignment.gapOf);
+  if (assignment.kind === 'sliding') return new assignment.Store(firing as never, assignment.grid);
+  return new assignment.Store(firing as never, assignment.gapOf);
 }
 
 /** A window operator: it picks the store for its plan, and answers for it to the host. */
