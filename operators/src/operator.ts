@@ -6,8 +6,17 @@ export function operator<In, Out>(
   spec: OperatorSpec | ((input: StreamTraits) => OperatorSpec),
   traits?: Partial<StreamTraits>,
 ): OperatorFunction<In, Out> {
-  return (source) =>
-    new StreamNode<Out>(typeof spec === 'function' ? spec(traitsOf(source)) : spec, [source], traits);
+  return (source) => {
+    const input = traitsOf(source);
+    const own = typeof spec === 'function' ? spec(input) : spec;
+    if (input.windowing) {
+      throw new TypeError(
+        `${own.kind}: the stream has windows, and no window function yet. Move ${own.kind} before the assigner, ` +
+          'or put aggregate, reduceWindow, foldWindow or processWindow before it.',
+      );
+    }
+    return new StreamNode<Out>(own, [source], traits);
+  };
 }
 
 export function checkStream(

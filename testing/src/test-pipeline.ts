@@ -2,6 +2,7 @@ import { Subject, VirtualTimeScheduler, type OperatorFunction, type Subscription
 import {
   checkDuration,
   checkFunction,
+  checkNumber,
   checkOptions,
   createRuntime,
   decodeSnapshot,
@@ -49,6 +50,7 @@ class Harness<T, O> implements PipelineTest<T, O> {
   private input!: Subject<unknown>;
   private subscription!: Subscription;
   private takesValues = false;
+  private completed = false;
   private failure: { error: unknown } | undefined = undefined;
 
   constructor(operator: OperatorFunction<unknown, unknown>, now: number) {
@@ -59,15 +61,13 @@ class Harness<T, O> implements PipelineTest<T, O> {
   }
 
   record(value: T, timestamp = this.scheduler.frame): this {
-    this.input.next(this.takesValues ? value : record(value, timestamp));
-    return this.checked();
+    return this.feed(this.takesValues ? value : record(value, timestamp));
   }
 
   watermark(timestamp: number): this {
     if (this.takesValues)
       throw new TypeError('testPipeline: this pipeline makes its own watermarks. Send a later record.');
-    this.input.next(watermark(timestamp));
-    return this.checked();
+    return this.feed(watermark(timestamp));
   }
 
   advanceClock(duration: Duration): this {
@@ -79,19 +79,27 @@ class Harness<T, O> implements PipelineTest<T, O> {
   }
 
   restart(): this {
-    const bytes = encodeSnapshot(this.runtime.snapshot());
+    const bytes = encodeSnapshot(this.checked().runtime.snapshot());
     this.subscription.unsubscribe();
     this.start(decodeSnapshot(bytes));
     return this.checked();
   }
 
   complete(): this {
+    this.completed = true;
     this.input.complete();
     return this.checked();
   }
 
   sideOutput<S>(tag: OutputTag<S>): S[] {
     return this.sideOutputs.filter((each) => each.tag === tag.name).map(({ value }) => value as S);
+  }
+
+  private feed(input: unknown): this {
+    if (this.completed)
+      throw new Error('testPipeline: the input has completed. Send everything before complete().');
+    this.input.next(input);
+    return this.checked();
   }
 
   private start(restore: Snapshot | undefined): void {
@@ -136,5 +144,6 @@ export function testPipeline<In, Out>(
 ): PipelineTest<ValueOf<In>, ValueOf<Out>> {
   checkFunction('testPipeline', 'the first argument', operator);
   checkOptions('testPipeline', options, ['now']);
+  checkNumber('testPipeline', 'now', options.now ?? 0);
   return new Harness(operator as OperatorFunction<unknown, unknown>, options.now ?? 0);
 }

@@ -1,6 +1,6 @@
 // How an operator finds the host of its subscription. Neither way works alone: the chain of subscribers
 // ends at `share()`, and the variable is unset when `retry` or `switchMap` subscribes later.
-import { asyncScheduler, type SchedulerLike, type Subscriber } from 'rxjs';
+import { asyncScheduler, Subscriber, type SchedulerLike } from 'rxjs';
 import type { RestoredState } from '../state/saved.ts';
 import { nodesAbove, type GraphNode } from './graph.ts';
 import { identify } from './identity.ts';
@@ -57,9 +57,13 @@ export function setHost(subscriber: Subscriber<never>, host: Host): void {
 }
 
 export function findHost(subscriber: Subscriber<never>): Host | undefined {
+  let last = subscriber;
   for (let link: Subscriber<never> | undefined = subscriber; link; link = destinationOf(link)) {
     const host = hosts.get(link);
     if (host) return host;
+    if (link instanceof Subscriber) last = link;
   }
+  // Noted at the chain's end, where a `retry` above a `share()` finds it when it subscribes again.
+  if (ambient.host) hosts.set(last, ambient.host);
   return ambient.host;
 }

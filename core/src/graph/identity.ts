@@ -26,10 +26,15 @@ export function identify(nodes: Iterable<GraphNode>): Map<GraphNode, Identity> {
   const identities = new Map<GraphNode, Identity>();
   const counts = new Map<string, number>();
   const taken = new Set<string>();
-  for (const node of nodes) {
+  const all = [...nodes];
+  const names = new Set(all.map(({ name }) => name?.id));
+  for (const node of all) {
     const { kind } = node.spec;
-    counts.set(kind, (counts.get(kind) ?? 0) + 1);
-    const identity = identityOf(node, `${kind}#${counts.get(kind)}`);
+    let count = (counts.get(kind) ?? 0) + 1;
+    // An operator may be named after the id that it used to have, which then goes to no other.
+    while (!node.name && names.has(`${kind}#${count}`)) count++;
+    counts.set(kind, count);
+    const identity = identityOf(node, `${kind}#${count}`);
     if (taken.has(identity.id)) throw nameTaken(identity.id);
     taken.add(identity.id);
     identities.set(node, identity);

@@ -21,7 +21,8 @@ const plural = (count: number, noun: string): string => `${count} ${noun}${count
 
 function waiting(
   { watermark, waitsFor, openWindows, keys, idle }: OperatorStatus,
-  heldBackBy?: string,
+  heldBackBy: string | undefined,
+  advice = 'Only later records move it, unless eventTime has advanceWhenQuiet or idleAfter',
 ): string {
   const holds = openWindows === undefined ? plural(keys ?? 0, 'key') : plural(openWindows, 'open window');
   const blame = idle ? ', and every input is idle' : heldBackBy ? `, held back by ${heldBackBy}` : '';
@@ -31,12 +32,9 @@ function waiting(
       : `the watermark is at ${describeTime(watermark)}${blame}`;
   if (waitsFor?.time === 'processing')
     return `has ${holds} and waits for the clock to reach ${describeTime(waitsFor.timestamp)}`;
-  if (waitsFor) {
-    return (
-      `has ${holds} and waits for event time ${describeTime(waitsFor.timestamp)}, but ${time}. ` +
-      'Only later records move it, unless eventTime has advanceWhenQuiet or idleAfter'
-    );
-  }
+  if (waitsFor?.timestamp === Infinity) return `has ${holds} and waits for the end of its input`;
+  if (waitsFor)
+    return `has ${holds} and waits for event time ${describeTime(waitsFor.timestamp)}, but ${time}. ${advice}`;
   if (watermark === Infinity) return 'has seen the end of its input';
   if (openWindows) return `has ${holds} and waits for more records, since no timer is set`;
   return keys === undefined ? `is running; ${time}` : `has ${holds} and nothing to wait for; ${time}`;
@@ -47,11 +45,12 @@ export function explainOperator(
   kind: string,
   status: OperatorStatus,
   heldBackBy?: string,
+  advice?: string,
 ): Explanation {
   const { watermark, keys = 0, openWindows = 0, lateRecords = 0, skippedRecords = 0 } = status;
   if (watermark === Infinity) heldBackBy = undefined;
   const summary = [
-    `${id} ${waiting(status, heldBackBy)}.`,
+    `${id} ${waiting(status, heldBackBy, advice)}.`,
     lateRecords > 0 && `${plural(lateRecords, 'record')} came too late.`,
     skippedRecords > 0 && `${plural(skippedRecords, 'record')} had no valid time.`,
   ]

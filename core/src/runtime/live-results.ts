@@ -1,21 +1,9 @@
-import { isPlainObject } from '../data/plain.ts';
+import { equalData } from '../data/equal.ts';
 import { keyId, type KeyId } from '../keys.ts';
 import type { StateAccess } from '../state/saved.ts';
 import type { WindowResult } from '../window.ts';
 
 type Row = WindowResult<unknown, unknown>;
-
-function equal(a: unknown, b: unknown, depth = 0): boolean {
-  if (Object.is(a, b)) return true;
-  if (depth === 20 || Array.isArray(a) !== Array.isArray(b)) return false;
-  if (!(Array.isArray(a) || (isPlainObject(a) && isPlainObject(b)))) return false;
-  const [left, right] = [a as Record<string, unknown>, b as Record<string, unknown>];
-  const names = Object.keys(left);
-  return (
-    names.length === Object.keys(right).length &&
-    names.every((name) => equal(left[name], right[name], depth + 1))
-  );
-}
 
 /** The rows of one operator's live windows. An update recomputes only the keys that changed. */
 export class LiveResults {
@@ -73,7 +61,7 @@ function keepUnchanged(rows: Row[], old: readonly Row[]): Row[] {
   return rows.map((row) => {
     while (from < old.length && old[from]!.window.start < row.window.start) from++;
     for (let index = from; old[index]?.window.start === row.window.start; index++) {
-      if (equal(old[index], row)) return old[index]!;
+      if (equalData(old[index], row)) return old[index]!;
     }
     return Object.freeze(row);
   });

@@ -1,12 +1,13 @@
 import type { Observable, SchedulerLike } from 'rxjs';
 import { describe, SnapshotError } from '../errors.ts';
-import { nearestNode, nodesAbove, type GraphNode } from '../graph/graph.ts';
+import { nodesAbove, type GraphNode } from '../graph/graph.ts';
 import type { Host } from '../graph/host.ts';
 import { identify, identityOf, nameTaken, type Identity } from '../graph/identity.ts';
 import type { Processor } from '../graph/operator.ts';
 import { matchOperator, matchState, stateFitsNoOperator, type StateMatch } from '../state/match-state.ts';
-import type { RestoredState, SavedKey } from '../state/saved.ts';
-import { explainOperator, type Explanation } from './explain.ts';
+import type { RestoredState, SavedKey, StateAccess } from '../state/saved.ts';
+import type { Explanation } from './explain.ts';
+import { explainAll } from './progress.ts';
 import { foldCut, keysIn, type Groups, type Reach, type SavedOperator } from './snapshot.ts';
 
 export interface RunSettings {
@@ -43,6 +44,8 @@ export class Run implements Host {
   private readonly matches: Map<string, StateMatch>;
   /** Stateful operators with no name that the walk did not see. Their state has no id to be saved under. */
   private readonly anonymous = new Set<Instance>();
+  /** The open operators that may hold records outside their state, with an id or without. */
+  private readonly holders = new Set<Instance>();
   private subscribing = true;
 
   /** Throws if the saved state does not fit, so that nothing runs on half of it. */
@@ -78,9 +81,11 @@ export class Run implements Host {
     const instance: Instance = { id, node, identity, reach, processor, closed: false, groups: {} };
     if (hasId) this.instances.set(id, instance);
     else if (node.spec.state?.role === 'keyed') this.anonymous.add(instance);
-    if (hasId && processor.state) this.settings.onAttach();
+    if (processor.backlog) this.holders.add(instance);
+    if (processor.state && (hasId || processor.backlog)) this.settings.onAttach();
     const release = (): void => {
       instance.closed = true;
+      this.holders.delete(instance);
       // A suspended operator still holds windows, and a snapshot must not pass over them in silence.
       if (this.onComplete === 'fire') this.anonymous.delete(instance);
     };
@@ -106,9 +111,15 @@ export class Run implements Host {
 
   /** The id of an operator that holds records outside its state, as `mapAsync` does during its calls. */
   busyOperator(): string | undefined {
-    for (const { id, processor, closed } of this.instances.values())
-      if (!closed && processor.backlog?.()) return id;
+    for (const { id, processor } of this.holders) if (processor.backlog!()) return id;
     return undefined;
+  }
+
+  /** Everything whose changes can bring a new snapshot. */
+  states(): StateAccess[] {
+    return [...new Set([...this.instances.values(), ...this.holders])].flatMap(
+      ({ processor }) => processor.state ?? [],
+    );
   }
 
   save(): SavedOperator[] {
@@ -142,26 +153,9 @@ export class Run implements Host {
 
   explain(): Explanation[] {
     const order = [...this.identities.keys()];
-    return [...this.instances.values()]
-      .filter(({ processor }) => processor.status !== undefined)
-      .sort((a, b) => order.indexOf(a.node) - order.indexOf(b.node))
-      .map(({ id, node, processor }) =>
-        explainOperator(id, node.spec.kind, processor.status!(), this.slowestAbove(node)),
-      );
-  }
-
-  /** Follows the lowest watermark upstream, to the operator that makes it. */
-  private slowestAbove(node: GraphNode): string | undefined {
-    const instance = [...this.instances.values()].find((each) => each.node === node);
-    const merges = node.inputs.length > 1;
-    const index = merges ? instance?.processor.status?.().slowestInput : 0;
-    if (index === undefined) return undefined;
-    if (!merges && node.spec.state?.role === 'progress') return instance?.id;
-    const above = nearestNode(node.inputs[index]);
-    const origin = above && this.slowestAbove(above);
-    if (!merges) return origin;
-    const input = `input ${index + 1} of ${instance!.id}`;
-    return origin ? `${origin} (${input})` : input;
+    return explainAll(
+      [...this.instances.values()].sort((a, b) => order.indexOf(a.node) - order.indexOf(b.node)),
+    );
   }
 
   private freeId(base: string, node: GraphNode): string {

@@ -57,8 +57,7 @@ export class EmbeddedRuntime implements Runtime {
     this.restore = restore;
     this.settings = { ...settings, onAttach: () => this.operatorsChanged() };
     this.state$ = observe(this.views, () => ({
-      states: () =>
-        [...(this.run?.instances.values() ?? [])].flatMap(({ processor }) => processor.state ?? []),
+      states: () => this.run?.states() ?? [],
       read: () => (this.phase === 'freed' || this.run?.busyOperator() ? undefined : this.snapshot()),
     }));
   }

@@ -1,3 +1,5 @@
+import type { TimeKind } from '../elements.ts';
+import type { OperatorStatus } from '../graph/operator.ts';
 import type { KeyedLogic } from './keyed-logic.ts';
 import type { KeyedState } from './keyed-state.ts';
 import type { StateAccess, StateHeader } from './saved.ts';
@@ -31,4 +33,21 @@ export function accessTo<S>(
     },
     rearm: () => keys.rearm(),
   };
+}
+
+/** The earliest that any key waits for on one clock. It may visit every key. */
+export function firstDue<S>(
+  keys: KeyedState<S>,
+  logic: KeyedLogic<S>,
+  time: TimeKind,
+): OperatorStatus['waitsFor'] {
+  let timestamp = (time === 'event' ? keys.eventQueue : keys.processingQueue).earliest;
+  if (timestamp !== undefined && logic.dueOf) {
+    timestamp = undefined;
+    for (const entry of keys.all()) {
+      const due = logic.dueOf(entry, time);
+      if (due !== undefined) timestamp = Math.min(due, timestamp ?? Infinity);
+    }
+  }
+  return timestamp === undefined ? undefined : { time, timestamp };
 }

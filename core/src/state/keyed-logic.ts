@@ -1,4 +1,5 @@
 import type { Clock } from '../clock.ts';
+import type { TimeKind } from '../elements.ts';
 import type { OperatorContext, OperatorStatus } from '../graph/operator.ts';
 import type { WindowResult } from '../window.ts';
 import type { Entry } from './entry.ts';
@@ -44,5 +45,7 @@ export interface KeyedLogic<S> {
   /** A copy of the state, as users see it. */
   read(entry: Entry<S>): unknown;
   results?(entry: Entry<S>): WindowResult<unknown, unknown>[];
+  /** What a key really waits for, where that can be later than the wake that it asked for. */
+  dueOf?(entry: Entry<S>, time: TimeKind): number | undefined;
   status?(): Partial<OperatorStatus>;
 }

@@ -2,7 +2,7 @@ import { Clock } from '../clock.ts';
 import type { Signal } from '../elements.ts';
 import { blame, OperatorError } from '../errors.ts';
 import type { Collector, OperatorContext, OperatorStatus, Processor } from '../graph/operator.ts';
-import { accessTo } from './keyed-access.ts';
+import { accessTo, firstDue } from './keyed-access.ts';
 import type { Entry } from './entry.ts';
 import type { KeyedHost, KeyedLogic } from './keyed-logic.ts';
 import { KeyedState } from './keyed-state.ts';
@@ -133,14 +133,11 @@ export class KeyedOperator<S> implements Processor, KeyedHost<S> {
 
   status(): OperatorStatus {
     const { keys, logic } = this;
-    const [time, timestamp] = keys.eventQueue.isEmpty
-      ? (['processing', keys.processingQueue.earliest] as const)
-      : (['event', keys.eventQueue.earliest] as const);
     return {
       watermark: this.eventTime,
       keys: keys.size,
       idle: this.idle,
-      waitsFor: timestamp === undefined ? undefined : { time, timestamp },
+      waitsFor: firstDue(keys, logic, 'event') ?? firstDue(keys, logic, 'processing'),
       ...this.context.counters,
       ...logic.status?.(),
     };

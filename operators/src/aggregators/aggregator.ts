@@ -49,14 +49,23 @@ export function toAccumulation(name: string, aggregator: Aggregator<unknown, unk
   if (fields.isCompact === true && typeof fields.copy === 'function') {
     return { ...(aggregator as Accumulation), description: 'custom' };
   }
+  function kept(callback: string, before: unknown, after: unknown): unknown {
+    if (after !== undefined || before === undefined) return after;
+    throw new TypeError(
+      `${name}.${callback} returned nothing. Return the accumulator, even if it was changed in place.`,
+    );
+  }
   return {
     description: 'custom',
     isCompact: false,
     create: () => copyData(aggregator.create()),
-    add: (accumulator, value, timestamp) => aggregator.add(accumulator, value, timestamp),
+    add: (accumulator, value, timestamp) =>
+      kept('add', accumulator, aggregator.add(accumulator, value, timestamp)),
     result: (accumulator) => aggregator.result(copyData(accumulator)),
     copy: copyData,
-    ...(aggregator.merge && { merge: (earlier, later) => aggregator.merge!(earlier, copyData(later)) }),
+    ...(aggregator.merge && {
+      merge: (earlier, later) => kept('merge', earlier, aggregator.merge!(earlier, copyData(later))),
+    }),
   };
 }
 

@@ -103,7 +103,9 @@ export function quantile<T, N extends number | null | undefined>(
       if (Array.isArray(sample) && sample.length === 0) return undefined as unknown as number;
       const valueAt = ranked(sample);
       const [below, above] = [valueAt(Math.floor(position)), valueAt(Math.ceil(position))];
-      return below === above ? below : below + (above - below) * (position - Math.floor(position));
+      return below === above || below === -Infinity
+        ? below
+        : below + (above - below) * (position - Math.floor(position));
     },
     copy: (sample) =>
       Array.isArray(sample) ? sample.slice() : { ...sample, counts: new Map(sample.counts) },

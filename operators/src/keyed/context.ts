@@ -11,13 +11,13 @@ export interface TimerContext<K, S> {
   /** Change it in place, or assign to it. It is made on first use, and must be plain data to be saved. */
   state: S;
   /** Forgets the state, so that its next use starts afresh. Timers stay. */
-  clearState(): void;
+  clearState(this: void): void;
   /** Asks for a call when the watermark reaches `time`. Asking twice for one time gives one call. */
-  registerEventTimer(time: number): void;
-  deleteEventTimer(time: number): void;
+  registerEventTimer(this: void, time: number): void;
+  deleteEventTimer(this: void, time: number): void;
   /** Asks for a call when the clock reaches `time`. */
-  registerProcessingTimer(time: number): void;
-  deleteProcessingTimer(time: number): void;
+  registerProcessingTimer(this: void, time: number): void;
+  deleteProcessingTimer(this: void, time: number): void;
 }
 
 export function checkTimerTime(time: number): number {

@@ -14,7 +14,7 @@ import { ProcessLogic, type Callbacks } from './process-logic.ts';
 
 export interface KeyedContext<K, S> extends TimerContext<K, S> {
   /** Sends `value` to a side output. */
-  output<V>(tag: OutputTag<V>, value: V): void;
+  output<V>(this: void, tag: OutputTag<V>, value: V): void;
 }
 
 /** Each callback has an output type of its own, so that they need not agree for inference to work. */

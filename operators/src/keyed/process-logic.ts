@@ -77,6 +77,12 @@ export class ProcessLogic implements KeyedLogic<ProcessState> {
     return copyData(entry.state.value);
   }
 
+  dueOf({ state }: Entry<ProcessState>, time: TimeKind): number | undefined {
+    const timer = state.timers && timeline.first(state.timers[time]);
+    if (time !== this.time || this.ttlMs === undefined || state.last === -Infinity) return timer;
+    return Math.min(timer ?? Infinity, state.last + this.ttlMs);
+  }
+
   /** Decides, after a record, for how long its key is kept. */
   private settle(entry: Entry<ProcessState>, timestamp: number): void {
     const { state } = entry;
@@ -134,9 +140,11 @@ export class ProcessLogic implements KeyedLogic<ProcessState> {
   }
 
   private emit(callback: string, outputs: Outputs<unknown>, input: unknown): void {
-    const { outputTime, key } = this.context;
+    const { context } = this;
+    const { outputTime, key } = context;
     for (const output of checkOutputs(callback, outputs)) {
-      this.host.outbox.record(output === input ? output : copyData(output), outputTime, key);
+      const isSafe = output === input && output !== context.entry?.state.value;
+      this.host.outbox.record(isSafe ? output : copyData(output), outputTime, key);
     }
   }
 

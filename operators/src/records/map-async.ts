@@ -1,4 +1,13 @@
-import { blame, checkCount, checkDuration, checkFunction, checkOptions, Clock, OperatorError } from '#core';
+import {
+  blame,
+  checkCount,
+  checkDuration,
+  checkFunction,
+  checkOptions,
+  Clock,
+  OperatorError,
+  ProgressState,
+} from '#core';
 import type { Collector, Duration, OperatorContext, Processor, Signal, StreamOperator } from '#core';
 import { operator } from '../operator.ts';
 import type { RecordContext } from './relay.ts';
@@ -34,6 +43,8 @@ interface Slot {
 }
 
 class MapAsync implements Processor {
+  /** Nothing of it is saved. It tells `state$` when the line has emptied, so that a snapshot is possible again. */
+  readonly state = new ProgressState(() => ({ watermark: this.eventTime }));
   private readonly output: Collector;
   private readonly context: OperatorContext;
   private readonly settings: { project: Project; concurrency: number; timeoutMs: number };
@@ -126,6 +137,7 @@ class MapAsync implements Processor {
       this.cursor.origin = slot.call?.origin ?? NaN;
       slot.emit();
       this.cursor.origin = origin;
+      if (slot.call && this.records === 0) this.state.changed();
     }
     this.watchDeadline();
   }

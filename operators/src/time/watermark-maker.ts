@@ -30,7 +30,7 @@ export class WatermarkMaker {
     this.state = copyData(saved) ?? {
       highest: -Infinity,
       suspect: undefined,
-      generator: this.generator?.state?.(),
+      generator: copyData(this.generator?.state?.()),
     };
   }
 
@@ -76,12 +76,16 @@ export class WatermarkMaker {
     const { suspect } = state;
     state.suspect = undefined;
     if (timestamp <= state.highest + maxJumpMs) return this.believe(value, timestamp);
+    // The record is saved with the state, so it is kept only for a strategy that will look at it.
+    const current = {
+      value: this.strategy.kind === 'punctuated' || this.generator ? value : undefined,
+      timestamp,
+    };
     if (!suspect) {
-      state.suspect = { value, timestamp };
+      state.suspect = current;
       return -Infinity;
     }
     // Two in a row vouch for the earlier of their times. The later must still be close to that.
-    const current = { value, timestamp };
     const [earlier, later] = suspect.timestamp <= timestamp ? [suspect, current] : [current, suspect];
     const proposed = this.believe(earlier.value, earlier.timestamp);
     if (later.timestamp <= state.highest + maxJumpMs)

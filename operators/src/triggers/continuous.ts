@@ -41,11 +41,11 @@ function continuous(name: string, time: TimeKind, interval: Duration): Trigger {
 }
 
 /** Fires at each multiple of `interval` in event time, from the window's first record on, and at its end. */
-export function continuousEventTime(interval: Duration): Trigger {
+export function continuousEventTime<T = unknown, K = unknown>(interval: Duration): Trigger<T, K> {
   return continuous('continuousEventTime', 'event', interval);
 }
 
 /** Fires at each multiple of `interval` on the clock, from the window's first record on; in processing time, also at its end. */
-export function continuousProcessingTime(interval: Duration): Trigger {
+export function continuousProcessingTime<T = unknown, K = unknown>(interval: Duration): Trigger<T, K> {
   return continuous('continuousProcessingTime', 'processing', interval);
 }

@@ -2,7 +2,7 @@ import { checkCount } from '#core';
 import { described, type Trigger } from './trigger.ts';
 
 /** Fires at every `records`-th record, and not when the window ends. */
-export function count(records: number): Trigger {
+export function count<T = unknown, K = unknown>(records: number): Trigger<T, K> {
   checkCount('triggers.count', 'the count', records);
   return described<unknown, unknown, number>('count', {
     state: () => 0,

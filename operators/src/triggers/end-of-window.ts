@@ -20,11 +20,11 @@ function endOfWindow(time: TimeKind): Trigger {
 }
 
 /** Fires when the watermark reaches the window's end, and again for each late record. It is the default in event time. */
-export function eventTime(): Trigger {
+export function eventTime<T = unknown, K = unknown>(): Trigger<T, K> {
   return endOfWindow('event');
 }
 
 /** Fires when the clock reaches the window's end. It is the default in processing time. */
-export function processingTime(): Trigger {
+export function processingTime<T = unknown, K = unknown>(): Trigger<T, K> {
   return endOfWindow('processing');
 }

@@ -1,7 +1,7 @@
 import { described, type Trigger } from './trigger.ts';
 
 /** Fires once, when the allowed lateness has passed and the result can no longer change. */
-export function final(): Trigger {
+export function final<T = unknown, K = unknown>(): Trigger<T, K> {
   // A window that has a last moment tells its trigger of it unasked. A global window ends with the input.
   return described('final', {
     onRecord(_value, context) {

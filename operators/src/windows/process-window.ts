@@ -19,9 +19,9 @@ export interface WindowContext<K, S = undefined> {
   readonly now: number;
   /** Lasts from one firing of this window to the next. A merged session starts afresh. */
   state: S;
-  clearState(): void;
+  clearState(this: void): void;
   /** Sends `value` to a side output. */
-  output<V>(tag: OutputTag<V>, value: V): void;
+  output<V>(this: void, tag: OutputTag<V>, value: V): void;
 }
 
 function contextOf<S>(

@@ -113,9 +113,8 @@ class RankLogic implements KeyedLogic<Rankings> {
   }
 
   private best({ latest }: Ranking): Result[] {
-    const text = (key: unknown): string => (typeof key === 'string' ? key : keyText(key ?? null));
     return [...latest.values()]
-      .sort((a, b) => b.score - a.score || (text(a.result.key) < text(b.result.key) ? -1 : 1))
+      .sort((a, b) => b.score - a.score || compareKeys(a.result.key, b.result.key))
       .slice(0, this.settings.count)
       .map(({ result }) => result);
   }
@@ -137,6 +136,14 @@ class RankLogic implements KeyedLogic<Rankings> {
     if (this.settings.time === 'event') this.host.wakeAtEventTime(entry, time);
     else this.host.wakeAtProcessingTime(entry, time);
   }
+}
+
+/** Numbers first, by size, and then all other keys by their text. */
+function compareKeys(a: unknown, b: unknown): number {
+  if (typeof a === 'number') return typeof b === 'number' ? a - b : -1;
+  if (typeof b === 'number') return 1;
+  const text = (key: unknown): string => (typeof key === 'string' ? key : keyText(key ?? null));
+  return text(a) < text(b) ? -1 : 1;
 }
 
 function find(line: Rankings, { start, end }: Window): Ranking | undefined {

@@ -24,7 +24,12 @@ export function act(firing: Firing<Panes>, key: unknown, pane: Pane, actions: nu
 
 function evict(firing: Firing<Panes>, pane: Pane, evictor: Evictor, when: keyof Evictor): void {
   const context = { window: { start: pane.start, end: pane.end }, watermark: firing.host.eventTime };
-  const kept: unknown = evictor[when]!((pane.contents as WindowEntry<unknown>[]).slice(), context);
+  // Copies, because a snapshot shares the entries, and an evictor may change them.
+  const entries = (pane.contents as WindowEntry<unknown>[]).map(({ value, timestamp }) => ({
+    value,
+    timestamp,
+  }));
+  const kept: unknown = evictor[when]!(entries, context);
   if (
     !Array.isArray(kept) ||
     kept.some((entry?: Partial<WindowEntry<unknown>>) => typeof entry?.timestamp !== 'number')

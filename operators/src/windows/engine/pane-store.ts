@@ -17,7 +17,7 @@ export class PaneStore implements WindowStore<Panes> {
   private readonly firing: Firing<Panes>;
   private readonly plan: Plan;
   private readonly context: PaneContext;
-  private readonly agenda = new Agenda((pane, kind) => this.dueOf(pane, kind));
+  private readonly agenda = new Agenda((pane, kind) => this.wakeOf(pane, kind));
 
   constructor(firing: Firing<Panes>) {
     this.firing = firing;
@@ -81,13 +81,21 @@ export class PaneStore implements WindowStore<Panes> {
     this.wakeAt(entry, kind, this.agenda.next(entry, kind));
   }
 
+  dueOf(entry: Entry<Panes>, kind: TimeKind): number | undefined {
+    return this.agenda.next(entry, kind);
+  }
+
   copy(panes: Panes): Panes {
     return copyPanes(panes, this.plan.contents);
   }
 
   windows({ state }: Entry<Panes>): LiveWindow[] {
     const filled = listPanes(state).filter((pane) => pane.filled);
-    return filled.map(({ start, end, contents }) => ({ window: { start, end }, contents }));
+    return filled.map(({ start, end, contents, closed }) => ({
+      window: { start, end },
+      contents,
+      timing: closed ? 'onTime' : 'early',
+    }));
   }
 
   countWindows({ state }: Entry<Panes>): number {
@@ -147,7 +155,7 @@ export class PaneStore implements WindowStore<Panes> {
         ? plan.trigger.onEventTime?.(time, context)
         : plan.trigger.onProcessingTime?.(time, context);
     const hasEnded = last <= (isOwnTime ? time : firing.passed());
-    const timing = !hasEnded ? 'early' : isOwnTime && !pane.closed ? 'onTime' : 'late';
+    const timing = !hasEnded ? 'early' : (isOwnTime || last === Infinity) && !pane.closed ? 'onTime' : 'late';
     act(firing, entry.key, pane, actionsOf(result), timing);
     if (isOwnTime && time >= this.expiryOf(pane)) this.discard(entry, pane, time);
     else this.schedule(entry, pane);
@@ -186,8 +194,8 @@ export class PaneStore implements WindowStore<Panes> {
       return this.remove(entry, pane);
     }
     this.agenda.update(entry, pane);
-    this.wakeAt(entry, 'event', this.dueOf(pane, 'event'));
-    this.wakeAt(entry, 'processing', this.dueOf(pane, 'processing'));
+    this.wakeAt(entry, 'event', this.wakeOf(pane, 'event'));
+    this.wakeAt(entry, 'processing', this.wakeOf(pane, 'processing'));
   }
 
   private discard(entry: Entry<Panes>, pane: Pane, timestamp: number): void {
@@ -212,7 +220,7 @@ export class PaneStore implements WindowStore<Panes> {
   }
 
   /** A window's last millisecond on the clock must be over before it fires, or a record in it would open it again. */
-  private dueOf(pane: Pane, kind: TimeKind): number | undefined {
+  private wakeOf(pane: Pane, kind: TimeKind): number | undefined {
     const time = this.nextTimer(pane, kind);
     return kind === 'processing' && time === pane.end - 1 ? time + 1 : time;
   }

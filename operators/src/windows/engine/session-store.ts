@@ -95,6 +95,14 @@ export class SessionStore implements WindowStore<Sessions> {
     this.holdNewest(entry);
   }
 
+  dueOf({ state }: Entry<Sessions>): number {
+    const passed = this.firing.passed();
+    const last = timeline.fold(state, -Infinity, Infinity, Infinity, (first, { end }) =>
+      Math.min(first, end - 1 > passed ? end - 1 : end - 1 + this.latenessMs),
+    );
+    return this.firing.byClock ? last + 1 : last;
+  }
+
   copy(sessions: Sessions): Sessions {
     return timeline.copy(sessions, ({ start, end, contents, emitted }) => ({
       start,

@@ -91,7 +91,7 @@ export class SliceStore implements WindowStore<Slices> {
     const nextToEnd = this.nextWindow(slices, time) + grid.sizeMs - 1;
     this.firing.wakeAfter(
       entry,
-      this.latenessMs === 0 ? nextToEnd : Math.min(this.expiryOf(oldest), nextToEnd),
+      this.latenessMs === 0 ? nextToEnd : Math.min(this.nextExpiry(slices, time), nextToEnd),
     );
   }
 
@@ -124,8 +124,9 @@ export class SliceStore implements WindowStore<Slices> {
     return slice === undefined ? Infinity : Math.max(earliest, firstStart(this.grid, slice));
   }
 
-  private expiryOf(slice: number): number {
-    return lastStart(this.grid, slice) + this.grid.sizeMs - 1 + this.latenessMs;
+  /** A key wakes as each of its windows expires, even where no slice goes with it, so that a view drops its row. */
+  private nextExpiry(slices: Slices, time: number): number {
+    return this.nextWindow(slices, time - this.latenessMs) + this.grid.sizeMs - 1 + this.latenessMs;
   }
 
   private put(
@@ -139,7 +140,8 @@ export class SliceStore implements WindowStore<Slices> {
     entry.hold(slice, contents);
     const { grid, firing } = this;
     const nextToEnd = Math.max(slice.firstEnds, firstStart(grid, firing.settled() + 1) + grid.sizeMs - 1);
-    firing.wakeAfter(entry, nextToEnd <= slice.lastEnds ? nextToEnd : slice.lastEnds + this.latenessMs);
+    if (nextToEnd <= slice.lastEnds) firing.wakeAfter(entry, nextToEnd);
+    if (nextToEnd > slice.firstEnds) firing.wakeAfter(entry, this.nextExpiry(entry.state, firing.settled()));
     return entry;
   }
 

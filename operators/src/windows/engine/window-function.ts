@@ -8,9 +8,10 @@ import { WindowLogic } from './window-logic.ts';
 function combinerFor({ path, assignment, contents, time }: Plan): Combiner | undefined {
   if (time !== 'event' || path === 'panes' || !contents.isSliceable) return undefined;
   const parts = { create: contents.empty!.bind(contents), add: contents.add.bind(contents) };
-  if (assignment.kind === 'tiles') return { ...parts, sliceOf: assignment.windowOf };
+  if (assignment.kind === 'tiles')
+    return { ...parts, sliceOf: (at) => (Number.isFinite(at) ? assignment.windowOf(at) : undefined) };
   return assignment.kind === 'sliding'
-    ? { ...parts, sliceOf: (at) => sliceAt(assignment.grid, at) }
+    ? { ...parts, sliceOf: (at) => (Number.isFinite(at) ? sliceAt(assignment.grid, at) : undefined) }
     : undefined;
 }
 

@@ -1,4 +1,4 @@
-import type { Entry, KeyedHost, KeyedLogic, OperatorStatus, SavedKey, WindowResult } from '#core';
+import type { Entry, KeyedHost, KeyedLogic, OperatorStatus, SavedKey, TimeKind, WindowResult } from '#core';
 import { NO_RESULT } from '../contents.ts';
 import { Firing } from './firing.ts';
 import type { Panes } from './pane.ts';
@@ -34,6 +34,7 @@ export class WindowLogic implements KeyedLogic<unknown> {
   }
 
   onRecord(value: unknown, timestamp: number, key: unknown): void {
+    if (!Number.isFinite(timestamp)) this.checkEndless(timestamp);
     this.store.onRecord(value, timestamp, key);
   }
 
@@ -64,14 +65,27 @@ export class WindowLogic implements KeyedLogic<unknown> {
 
   results(entry: Entry<unknown>): WindowResult<unknown, unknown>[] {
     const { firing } = this;
-    return Array.from(this.store.windows(entry), ({ window, contents }) =>
-      firing.result(entry.key, window, contents, firing.timingNow(window)),
+    return Array.from(this.store.windows(entry), ({ window, contents, timing }) =>
+      firing.result(entry.key, window, contents, timing ?? firing.timingNow(window)),
     ).filter(({ value }) => value !== NO_RESULT);
+  }
+
+  dueOf(entry: Entry<unknown>, time: TimeKind): number | undefined {
+    if (this.store.dueOf) return this.store.dueOf(entry, time);
+    return time === 'event' ? entry.eventDue : entry.processingDue;
   }
 
   status(): Partial<OperatorStatus> {
     let openWindows = 0;
     for (const entry of this.firing.host.keys.all()) openWindows += this.store.countWindows(entry);
     return { openWindows };
+  }
+
+  private checkEndless(timestamp: number): void {
+    if (this.followsClock || this.firing.plan.assignment.kind === 'custom') return;
+    throw new RangeError(
+      `a record has the timestamp ${timestamp}, as the results of count and global windows do, and no window of ` +
+        "time holds it. Give it a time with reassignTime, or give the window { time: 'processing' }.",
+    );
   }
 }

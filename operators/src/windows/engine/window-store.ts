@@ -1,8 +1,10 @@
-import type { Entry, TimeKind, Window } from '#core';
+import type { Entry, TimeKind, Timing, Window } from '#core';
 
 export interface LiveWindow {
   readonly window: Window;
   readonly contents: unknown;
+  /** Set where a trigger, and not the window's end, decides when its result stops being early. */
+  readonly timing?: Timing;
 }
 
 /** One way to keep a key's windows, as the state `S`. */
@@ -14,6 +16,8 @@ export interface WindowStore<S = unknown> {
    */
   absorb?(contents: unknown, time: number, key: unknown, fires: boolean): boolean;
   onTime(entry: Entry<S>, time: number, kind: TimeKind): void;
+  /** Needed where a key's next firing can move past the wake that it asked for. */
+  dueOf?(entry: Entry<S>, kind: TimeKind): number | undefined;
   copy(state: S): S;
   /** The windows that hold something, by start. The contents are for reading only. */
   windows(entry: Entry<S>): Iterable<LiveWindow>;
