@@ -193,3 +193,27 @@ describe.each(Object.entries(WINDOWS))('%s', (_name, windows) => {
     });
   });
 });
+
+test('sessions whose gaps and lengths run to weeks give what keeping every record would', () => {
+  const UNIT = 2 ** 26;
+  const gapOf = (gap, value) => (gap + 4 * Math.abs(value.n)) * UNIT;
+  const property = (window, lateness, script) => {
+    const [windowFunction, summarize] = FUNCTIONS.one;
+    const pipeline = keyedTest(
+      [window.assigner(), allowedLateness(lateness * UNIT), windowFunction()],
+      script,
+    );
+    const model = new WindowModel({ ...window, lateness: lateness * UNIT, summarize });
+    const expected = script.steps.flatMap((step) => {
+      take(pipeline, step);
+      if (step.kind === 'restart') return [];
+      return step.kind === 'time' ? model.watermark(step.to) : model.record(step.value, step.timestamp);
+    });
+    deepStrictEqual(
+      inOrder(pipeline.complete().output),
+      inOrder([...expected, ...model.watermark(Infinity)]),
+    );
+  };
+  const inputs = scripts({ stride: 6 * UNIT, spread: 20 * UNIT });
+  fc.assert(fc.property(between(1, 8).map(sessions(gapOf)), latenesses, inputs, property), { numRuns: RUNS });
+});
