@@ -5,7 +5,7 @@
 //   curl localhost:8080/events -H 'content-type: application/json' -d '{"route": "/cart", "ms": 42}'
 //   curl 'localhost:8080/windows?route=/cart'
 import { once } from 'node:events';
-import { createServer } from 'node:http';
+import { createServer, type Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { parseArgs } from 'node:util';
 import { Latencies } from './latencies.ts';
@@ -25,11 +25,7 @@ async function main(): Promise<void> {
   const server = createServer(routesFor(latencies));
   const stopping = new Promise((resolve) => process.on('SIGTERM', resolve).on('SIGINT', resolve));
   try {
-    await Promise.race([
-      latencies.failure,
-      once(server.listen(Number(flags.port), '127.0.0.1'), 'listening'),
-    ]);
-    const { port } = server.address() as AddressInfo;
+    const port = await Promise.race([latencies.failure, listen(server, flags.port)]);
     console.log(`Listening on http://127.0.0.1:${port}${restore ? `, resumed from ${flags.state}` : ''}`);
 
     await Promise.race([latencies.failure, stopping]);
@@ -41,6 +37,15 @@ async function main(): Promise<void> {
     server.close();
     server.closeAllConnections();
   }
+}
+
+async function listen(server: Server, port: string): Promise<number> {
+  try {
+    await once(server.listen(Number(port), '127.0.0.1'), 'listening');
+  } catch (cause) {
+    throw new Error(`Cannot listen on port ${port}; choose another with --port. ${String(cause)}`, { cause });
+  }
+  return (server.address() as AddressInfo).port;
 }
 
 main().catch((error: unknown) => {

@@ -19,8 +19,8 @@ afterAll(() => {
   rmSync(folder, { recursive: true });
 });
 
-function launch(state: string, window = '1h') {
-  const flags = ['--port', '0', '--window', window, '--state', join(folder, state)];
+function launch(state: string, window = '1h', port = '0') {
+  const flags = ['--port', port, '--window', window, '--state', join(folder, state)];
   const child = spawn(process.execPath, ['--import', 'tsx', MAIN, ...flags]);
   children.push(child);
   return { child, ended: Promise.all([once(child, 'exit'), text(child.stderr)]) };
@@ -93,6 +93,16 @@ test('a bad request is refused with the reason, and none of its events counts', 
     expect([response.status, await response.text()]).toEqual([status, expect.stringMatching(reason)]);
   }
   expect(await service.get('/windows')).toEqual([]);
+  await service.stop();
+});
+
+test('a port in use is named, with the flag that changes it', async () => {
+  const service = await start('holder');
+  const { port } = new URL(service.url);
+  expect(await launch('rival', '1h', port).ended).toEqual([
+    [1, null],
+    expect.stringContaining(`port ${port}; choose another with --port`),
+  ]);
   await service.stop();
 });
 

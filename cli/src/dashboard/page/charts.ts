@@ -54,7 +54,7 @@ export function charts(history: readonly Sample[]): Element[] {
       series: perStage((watermark, now) => (format.isDate(watermark) ? now - watermark : NaN)),
       fromZero: true,
       label: format.duration,
-      otherwise: 'No watermark is a date yet.',
+      otherwise: 'Lag needs a watermark that is a date.',
     }),
   ];
 }

@@ -64,7 +64,9 @@ export function figures(metrics: JobMetrics): Element {
     { class: 'figures' },
     figure('Records in', format.short(metrics.recordsIn), format.rate(metrics.recordsPerSecond)),
     figure('Records out', format.short(metrics.recordsOut), 'handed to sinks'),
-    figure('Watermark lag', format.lag(time, watermark), format.watermark(watermark)),
+    format.isDate(watermark)
+      ? figure('Watermark lag', format.lag(time, watermark), format.watermark(watermark))
+      : figure('Watermark', format.watermark(watermark), 'in event time'),
     figure('Late records', format.count(lateRecords), 'missed their window', warning(lateRecords)),
     figure('Skipped records', format.count(skippedRecords), 'were invalid', warning(skippedRecords)),
     figure('Restarts', format.count(restarts), 'after a failure', warning(restarts)),
