@@ -1,10 +1,12 @@
 import { describe } from '#core';
-import { detach, looseName, type NumberReader, ValueError } from '#transports/formats';
+import { detach, isNumeral, looseName, type NumberReader, ValueError } from '#transports/formats';
 
 /** Past this many different keys, the cache starts again. It only saves time. */
 const MAX_CACHED_KEYS = 100_000;
 /** Only this many keys are compared for likeness. More are ids, not labels that people type. */
 const MAX_COMPARED_KEYS = 1000;
+/** Leading zeros, a phone number, more digits than a double has, hexadecimal digits or an IP address. */
+const ID = /^-?0\d|^\+[\d ]+$|^-?\d{16}|^\d+e\d+$|^\d+(?:\.\d+){3}$/i;
 
 /** Text as it was typed, but for what cannot be seen: padding, and how an accent is encoded. */
 export function plainText(text: string): string {
@@ -25,11 +27,7 @@ export function shown(value: unknown, numbers: NumberReader | undefined): unknow
   if (typeof value !== 'string') return value;
   const text = plainText(value);
   if (text === '') return undefined;
-  if (
-    numbers !== undefined &&
-    /^-?(?:[1-9]|0(?!\d))[\d.,' \u00a0\u202f]*(?:e[-+]\d+)?$/i.test(text) &&
-    !/^-?\d{16}/.test(text)
-  ) {
+  if (numbers !== undefined && !ID.test(text) && isNumeral(text)) {
     try {
       return numbers.read(text);
     } catch (error) {

@@ -11,7 +11,7 @@ export {
   type ReadPosition,
 } from './layout.ts';
 export { MAX_ROW_BYTES } from './limits.ts';
-export { type DecimalMark, type NumberOptions, NumberReader } from './numbers.ts';
+export { type DecimalMark, isNumeral, type NumberOptions, NumberReader } from './numbers.ts';
 export { isDelimiter, RowReader } from './row-reader.ts';
 export { TimeZone } from './time-zone.ts';
 export { type TimeOptions, TimeReader } from './times.ts';

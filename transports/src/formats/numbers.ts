@@ -167,6 +167,12 @@ export class NumberReader {
   }
 }
 
+/** Whether `text` is written like a number. It is cheaper than the error that `read` would throw. */
+export function isNumeral(text: string): boolean {
+  const digits = /[\d\uff10-\uff19]/.test(text) ? split(tidy(text))?.digits : undefined;
+  return digits !== undefined && (WRITTEN_WITH['.'].test(digits) || WRITTEN_WITH[','].test(digits));
+}
+
 /** Makes full-width digits, typographic signs and spaces, and an accountant's `(5)` and `5-` plain. */
 function tidy(text: string): string {
   if (text.length > MAX_LENGTH) return text.trim().length > MAX_LENGTH ? '?' : tidy(text.trim());
