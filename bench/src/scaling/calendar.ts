@@ -14,7 +14,10 @@ import { byHand, checkTotals, events, measure, totalsOf, type Measurement } from
 const KEYS = 100;
 const START = 1_700_000_000_000;
 
-/** Daily sums of the usual events, stretched over a year so that they meet both changes of the clock. */
+/**
+ * Daily sums of the usual events, stretched over a year so that they meet both changes of the clock. Their
+ * disorder is stretched too, to most of a day, so records keep going back and forth between two windows.
+ */
 export async function calendarDays(kind: 'tumbling' | 'calendar', records: number): Promise<Measurement> {
   const stretch = Math.ceil(toMillis('365d') / (records / 100));
   const sums = events(records, KEYS).pipe(
