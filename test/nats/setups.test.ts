@@ -1,6 +1,7 @@
 import { existsSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { defineJob, iterableSource, memoryStore, runJob } from 'millrace/actors';
+import { eventTime, outputTag, sideOutput } from 'millrace';
+import { defineJob, iterableSource, memoryStore, runJob, type InvalidInput } from 'millrace/actors';
 import {
   jetStreamSink,
   jetStreamSource,
@@ -57,6 +58,26 @@ test('two sinks that share a stream take turns, and each keeps its order', async
   await feed(range(1000));
   await join(job, { checkpoints: { every: '1h' } }).done;
   expect(await read(2000)).toEqual([...range(1000), ...range(1000)]);
+});
+
+test('a message that is no JSON is shown as it was published, in the error or in a side output', async () => {
+  const { name, input, output, read } = await newPipe();
+  for (const payload of ['1', 'oops', Buffer.of(0xff)])
+    await nats.admin.js.client.publish(`${input}.in`, payload);
+  const bad = outputTag<InvalidInput>('bad');
+  const job = (invalid?: typeof bad) =>
+    defineJob(name, ({ source, sink }) => {
+      const numbers = source(jetStreamSource<number>({ stream: input, invalid, bounded: true })).pipe(
+        eventTime((number) => number),
+      );
+      sink(numbers.pipe(sideOutput(bad)), jetStreamSink({ stream: output, subject: `${output}.bad` }));
+    });
+  await expect(join(job()).done).rejects.toThrow(/cannot read "oops".*message 2/);
+  await join(job(bad)).done;
+  expect(await read(2)).toMatchObject([
+    { raw: 'oops', position: `the stream ${input}, message 2` },
+    { reason: expect.stringContaining('utf-8'), position: `the stream ${input}, message 3` },
+  ]);
 });
 
 test('a cluster takes its settings from a jetStreamStore, and refuses any other store', async () => {

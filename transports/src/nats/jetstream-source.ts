@@ -10,7 +10,7 @@ import {
 import { NatsError } from './errors.ts';
 import { withSession } from './job-session.ts';
 import { checkFilter, checkStreamName, overlaps } from './names.ts';
-import { decoderOf, headersFor, type DecodeOptions, type RawMessage } from './payload.ts';
+import { decoderOf, payloadOf, type DecodeOptions, type Payload } from './payload.ts';
 import type { Delivery } from './puller.ts';
 import { openJetStream, type JetStream } from './session.ts';
 import { checkNatsOptions, type NatsOptions } from './options.ts';
@@ -52,7 +52,7 @@ export interface JetStreamSourceOptions<T> extends NatsOptions, DecodeOptions<T>
 export function jetStreamSource<T = unknown>(options: JetStreamSourceOptions<T>): Source<T> {
   const filters = checkOptions(options);
   const groups = options.splitBySubject ? filters.map((filter) => [filter]) : [filters];
-  const source: Source<T, StreamPosition, RawMessage, string[]> = {
+  const source: Source<T, StreamPosition, Payload, string[]> = {
     name: `jetStreamSource(${options.stream})`,
     replayable: true,
     invalid: options.invalid,
@@ -156,7 +156,7 @@ async function findStart(
 function openReader(
   options: JetStreamSourceOptions<unknown>,
   context: SourceContext<StreamPosition, string[]>,
-): Promise<SourceReader<RawMessage, StreamPosition>> {
+): Promise<SourceReader<Payload, StreamPosition>> {
   const { stream } = options;
   const filters = context.split.details ?? [];
   const saved = context.position ?? context.split.start!;
@@ -225,17 +225,9 @@ function toBatch(
   options: DecodeOptions<unknown>,
   deliveries: Delivery[],
   afterAll: StreamPosition,
-): SourceBatch<RawMessage, StreamPosition> {
+): SourceBatch<Payload, StreamPosition> {
   return {
-    items: deliveries.map(({ message, sequence, time }) => {
-      return {
-        data: message.data,
-        subject: message.subject,
-        sequence,
-        time,
-        headers: headersFor(options, message),
-      };
-    }),
+    items: deliveries.map(({ message, sequence, time }) => payloadOf(options, message, sequence, time)),
     numbers: deliveries.map(({ sequence }) => sequence),
     positionAfter(count) {
       if (count === deliveries.length) return afterAll;

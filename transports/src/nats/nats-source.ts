@@ -4,7 +4,7 @@ import { watchConnection } from './connectivity.ts';
 import { explain, NatsError } from './errors.ts';
 import { withSession } from './job-session.ts';
 import { checkFilter, checkSubject } from './names.ts';
-import { decoderOf, headersFor, type DecodeOptions, type RawMessage } from './payload.ts';
+import { decoderOf, payloadOf, type DecodeOptions, type Payload } from './payload.ts';
 import { roundTrip, REQUEST_TIMEOUT_MS, type Session } from './session.ts';
 import { checkNatsOptions, type NatsOptions } from './options.ts';
 
@@ -30,7 +30,7 @@ export function natsSource<T = unknown>(options: NatsSourceOptions<T>): Source<T
   checkFilter('natsSource', subject);
   if (queue !== undefined) checkSubject('natsSource, queue', queue);
   checkCount('natsSource', 'buffer', buffer);
-  const source: Source<T, undefined, RawMessage> = {
+  const source: Source<T, undefined, Payload> = {
     name: `natsSource(${subject})`,
     replayable: false,
     invalid: options.invalid,
@@ -47,11 +47,11 @@ export function natsSource<T = unknown>(options: NatsSourceOptions<T>): Source<T
 
 type ReaderOptions = NatsSourceOptions<unknown> & { readonly buffer: number };
 
-class SubjectReader implements SourceReader<RawMessage, undefined> {
+class SubjectReader implements SourceReader<Payload, undefined> {
   private readonly session: Session;
   private readonly subscription: Subscription;
   private readonly unwatch: () => void;
-  private waiting: RawMessage[] = [];
+  private waiting: Payload[] = [];
   private waitingBytes = 0;
   private connected = true;
   private ended = false;
@@ -70,7 +70,7 @@ class SubjectReader implements SourceReader<RawMessage, undefined> {
     });
   }
 
-  async read(): Promise<SourceBatch<RawMessage, undefined> | undefined> {
+  async read(): Promise<SourceBatch<Payload, undefined> | undefined> {
     if (this.waiting.length === 0 && !this.ended) await new Promise<void>((resolve) => (this.wake = resolve));
     if (this.failure !== undefined) throw this.failure;
     const items = this.waiting;
@@ -99,11 +99,7 @@ class SubjectReader implements SourceReader<RawMessage, undefined> {
       queue,
       callback: (error, message) => {
         if (error) return this.end(explain(`subscribe to ${subject}`, error));
-        this.waiting.push({
-          data: message.data,
-          subject: message.subject,
-          headers: headersFor(options, message),
-        });
+        this.waiting.push(payloadOf(options, message));
         this.waitingBytes += message.data.length;
         if (this.waiting.length <= buffer && this.waitingBytes <= MAX_BUFFERED_BYTES) return this.wake?.();
         const backlog = `${this.waiting.length} messages on ${subject} are waiting, and core NATS cannot be slowed`;

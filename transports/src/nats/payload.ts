@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import type { Msg, NatsConnection } from '@nats-io/nats-core';
 import {
   checkChoice,
@@ -22,9 +23,8 @@ export interface MessageInfo {
   readonly headers?: ReadonlyMap<string, readonly string[]> | undefined;
 }
 
-export interface RawMessage extends MessageInfo {
-  readonly data: Uint8Array;
-}
+/** A payload as a source hands it on, and as a bad one is shown: text where it is to be read as JSON. */
+export type Payload = string | Buffer;
 
 export interface DecodeOptions<T> {
   /** Turns a payload into a value. By default it is read as JSON. `raw` is the caller's to keep. */
@@ -41,22 +41,32 @@ export interface EncodeOptions<T> {
 }
 
 const utf8 = new TextDecoder('utf-8', { fatal: true });
+/** Kept apart from the payloads, so that an error or a side output shows just what was published. */
+const infos = new WeakMap<Buffer, MessageInfo>();
 
 export function decoderOf<T>(
   connector: string,
   { decode, invalid }: DecodeOptions<T>,
-): (message: RawMessage) => T {
+): (payload: Payload) => T {
   checkOptionalFunction(connector, 'decode', decode);
   if (!isOutputTag(invalid)) checkChoice(connector, 'invalid', invalid, ['fail', 'skip']);
-  if (decode === undefined) return ({ data }) => JSON.parse(utf8.decode(data)) as T;
-  // A copy, since a payload is a view of the socket's much larger buffer.
-  return (message) => decode(Buffer.from(message.data), message);
+  if (decode !== undefined) return (payload) => decode(payload as Buffer, infos.get(payload as Buffer)!);
+  return (payload) => JSON.parse(typeof payload === 'string' ? payload : utf8.decode(payload)) as T;
 }
 
-/** Parsing headers is slow, so it is done only where the user's `decode` could look at them. */
-export function headersFor(options: DecodeOptions<unknown>, message: Msg): MessageInfo['headers'] {
-  const headers = options.decode === undefined ? undefined : message.headers;
-  return headers && new Map(headers);
+/** Always a copy, since a message's data is a view of the socket's much larger buffer. */
+export function payloadOf(
+  { decode }: DecodeOptions<unknown>,
+  message: Msg,
+  sequence?: number,
+  time?: number,
+): Payload {
+  if (decode === undefined)
+    return isUtf8(message.data) ? utf8.decode(message.data) : Buffer.from(message.data);
+  const payload = Buffer.from(message.data);
+  const { subject, headers } = message;
+  infos.set(payload, { subject, sequence, time, headers: headers && new Map(headers) });
+  return payload;
 }
 
 export function encoderOf<T>(
