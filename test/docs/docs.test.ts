@@ -45,8 +45,11 @@ describe('the manual', () => {
   const words = new Set(pages.flatMap(({ text }) => text.match(/\w+/g) ?? []));
   const all = pages.map(({ text }) => text).join('\n');
 
-  it.each(['millrace'])('names every export of the entry %s', (entry) => {
-    const names = exportedNames(`entries/src/${entry}.ts`);
+  it.each([
+    ['export', 'millrace', /./],
+    ...['actors', 'testing', 'node', 'nats'].map((entry) => ['function', entry, /^[a-z]/] as const),
+  ])('names every %s of the entry %s', (_, entry, wanted) => {
+    const names = exportedNames(`entries/src/${entry}.ts`).filter((name) => wanted.test(name));
     expect(names.length).toBeGreaterThan(0);
     expect(names.filter((name) => !words.has(name))).toEqual([]);
   });
