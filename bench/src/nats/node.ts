@@ -62,12 +62,16 @@ function echoJob(kind: EchoJob): Job {
   });
 }
 
+// The faults are meant, so their warnings would only clutter the tables.
+const logger = { debug() {}, info() {}, warn() {}, error: console.error };
+
 // Nodes join at the same moment, so that the job starts on all of them and nothing is replayed.
 const go = new Promise((resolve) => process.once('message', resolve));
 await report({ kind: 'loaded' });
 await go;
 const node = joinCluster(name === 'plain' || name === 'durable' ? echoJob(name) : workloadJob(name), {
   servers,
+  logger,
 });
 process.once('SIGTERM', () => void node.leave());
 process.once('disconnect', () => process.exit());

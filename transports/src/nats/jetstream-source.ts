@@ -10,7 +10,7 @@ import {
 import { NatsError } from './errors.ts';
 import { withSession } from './job-session.ts';
 import { checkFilter, checkStreamName, overlaps } from './names.ts';
-import { decoderOf, payloadOf, type DecodeOptions, type Payload } from './payload.ts';
+import { decoderOf, payloadOf, type DecodeOptions, type Payload, type UncheckedJson } from './payload.ts';
 import type { Delivery } from './puller.ts';
 import { openJetStream, type JetStream } from './session.ts';
 import { checkNatsOptions, type NatsOptions } from './options.ts';
@@ -49,7 +49,7 @@ export interface JetStreamSourceOptions<T> extends NatsOptions, DecodeOptions<T>
  * @example
  * source(jetStreamSource<Payment>({ stream: 'PAYMENTS', subjects: 'payments.eu.>' }));
  */
-export function jetStreamSource<T = unknown>(options: JetStreamSourceOptions<T>): Source<T> {
+export function jetStreamSource<T = UncheckedJson>(options: JetStreamSourceOptions<T>): Source<T> {
   const filters = checkOptions(options);
   const groups = options.splitBySubject ? filters.map((filter) => [filter]) : [filters];
   const source: Source<T, StreamPosition, Payload, string[]> = {

@@ -4,7 +4,7 @@ import { watchConnection } from './connectivity.ts';
 import { explain, NatsError } from './errors.ts';
 import { withSession } from './job-session.ts';
 import { checkFilter, checkSubject } from './names.ts';
-import { decoderOf, payloadOf, type DecodeOptions, type Payload } from './payload.ts';
+import { decoderOf, payloadOf, type DecodeOptions, type Payload, type UncheckedJson } from './payload.ts';
 import { roundTrip, REQUEST_TIMEOUT_MS, type Session } from './session.ts';
 import { checkNatsOptions, type NatsOptions } from './options.ts';
 
@@ -24,7 +24,7 @@ export interface NatsSourceOptions<T> extends NatsOptions, DecodeOptions<T> {
  * Subscribes to a core NATS subject. Core NATS cannot replay or wait, so messages are lost while the job
  * restarts or is disconnected. Use `jetStreamSource` where every message counts.
  */
-export function natsSource<T = unknown>(options: NatsSourceOptions<T>): Source<T> {
+export function natsSource<T = UncheckedJson>(options: NatsSourceOptions<T>): Source<T> {
   checkNatsOptions('natsSource', options, ['subject', 'queue', 'buffer', 'decode', 'invalid']);
   const { subject, queue, buffer = DEFAULT_BUFFER } = options;
   checkFilter('natsSource', subject);

@@ -26,6 +26,10 @@ export interface MessageInfo {
 /** A payload as a source hands it on, and as a bad one is shown: text where it is to be read as JSON. */
 export type Payload = string | Buffer;
 
+/** What JSON is taken for until the caller names its type, as with `JSON.parse`. */
+// oxlint-disable-next-line typescript/no-explicit-any -- nothing is known of it, and a pipeline must be able to read it
+export type UncheckedJson = any;
+
 export interface DecodeOptions<T> {
   /** Turns a payload into a value. By default it is read as JSON. `raw` is the caller's to keep. */
   readonly decode?: ((raw: Buffer, message: MessageInfo) => T) | undefined;
