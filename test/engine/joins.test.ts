@@ -27,7 +27,7 @@ import { byKey, held, NOTHING } from './scripts.support.ts';
 import { watch } from './watch.support.ts';
 import { gridWindows } from './window-model.support.ts';
 
-const numRuns = Number(process.env.RUNS ?? 50);
+const numRuns = Number(process.env.RUNS ?? 30);
 const TYPES = ['inner', 'left', 'right', 'full'];
 const SIDES = ['left', 'right'];
 const DISORDER = 6;

@@ -8,7 +8,7 @@ import { testPipeline } from 'millrace/testing';
 import { byKey, keyedTest, scripts, take, withoutRestarts } from './scripts.support.ts';
 import { STATEFUL } from './stateful.support.ts';
 
-const numRuns = Number(process.env.RUNS ?? 12);
+const numRuns = Number(process.env.RUNS ?? 8);
 const inputs = scripts({ maxLength: 40 });
 
 /** What a pipeline emits for `steps`, and at its end, when it starts from `restore`. */

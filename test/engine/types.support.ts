@@ -203,3 +203,49 @@ unkeyed.pipe(windowJoin(reports, tumblingWindow(1)));
 keyed.pipe(coGroup(unkeyed, tumblingWindow(1)));
 // @ts-expect-error a join of keys that can never be equal
 byNumber.pipe(intervalJoin(reports, { lower: 0, upper: 1 }));
+
+// What may be given in more than one form infers in each.
+typeOf(
+  valueOf(
+    keyed.pipe(
+      mapAsync((quake) => from([quake.net])),
+      values(),
+    ),
+  ),
+).is<string>();
+typeOf(
+  valueOf(
+    keyed.pipe(processKeyed({ state: { total: 0 }, onRecord: (_quake, { state }) => [state] }), values()),
+  ),
+).is<{ total: number }>();
+const magnitudes = keyed.pipe(
+  mapValues((quake) => quake.mag),
+  tumblingWindow(1),
+);
+typeOf(valueOf(magnitudes.pipe(aggregate({ max: agg.max(), top: agg.topK(2) }), values())).value).is<{
+  max: number;
+  top: number[];
+}>();
+const inline = magnitudes.pipe(
+  aggregate({ own: { create: () => 0, add: (sum, mag) => sum + mag, result: (sum) => Math.round(sum) } }),
+  values(),
+);
+typeOf(valueOf(inline).value.own).is<number>();
+keyed.pipe(
+  tumblingWindow(1),
+  trigger(
+    triggers.purging(
+      triggers.anyOf(
+        triggers.count(2),
+        triggers.delta(1, (a, b) => a.mag - b.mag),
+      ),
+    ),
+  ),
+);
+keyed.pipe(
+  tumblingWindow(1),
+  trigger({
+    state: () => ({ seen: 0 }),
+    onRecord: (quake, { state }) => ((state.seen += quake.mag) > 9 ? 'fire' : 'continue'),
+  }),
+);

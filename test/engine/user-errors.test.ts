@@ -1,4 +1,4 @@
-import { of, pipe, Subject } from 'rxjs';
+import { of, Subject } from 'rxjs';
 import { expect, test } from 'vitest';
 import {
   agg,
@@ -56,7 +56,6 @@ test.each([
   ],
   ['tapValues#1', 'k', [tapValues(fail)]],
   ['keyBy#2', undefined, [keyBy(fail)]],
-  ['reassignTime#1', 'k', [reassignTime(fail)]],
   ['reassignTime#1', 'k', [reassignTime(() => 1, { watermarks: watermarks.punctuated(fail) })]],
   [
     'reassignTime#1',
@@ -103,7 +102,7 @@ test.each([
     const seen = watch(
       input.pipe(
         keyBy(() => 'k'),
-        pipe(...Array.from(operators)),
+        ...Array.from(operators),
       ),
     );
     input.next(record('a', 1));

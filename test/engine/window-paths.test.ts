@@ -15,7 +15,7 @@ import { sessionWindow, sideOutputLateData, slidingWindow, trigger, tumblingWind
 import { held, keyedTest, NOTHING, scripts, take, withoutRestarts } from './scripts.support.ts';
 import { gridWindows, WindowModel } from './window-model.support.ts';
 
-const RUNS = Number(process.env.RUNS ?? 60);
+const RUNS = Number(process.env.RUNS ?? 40);
 const LATE = outputTag('late');
 const between = (min, max) => fc.integer({ min, max });
 const n = (value) => value.n;

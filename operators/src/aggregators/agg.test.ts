@@ -211,3 +211,8 @@ test.each([[['__proto__']], [['toString', '__proto__', 'create', 'b', 'a']]])(
     expect(Object.entries(value)).toEqual(names.map((name) => [name, 1]));
   },
 );
+
+test('on a stream of numbers, an aggregator needs no function', () => {
+  const all = [agg.sum(), agg.avg(), agg.min(), agg.max(), agg.topK(2), agg.quantile(0.5)];
+  expect(all.map((aggregator) => resultOf(aggregator, [1, 6, 2]))).toEqual([9, 3, 1, 6, [6, 2], 2]);
+});

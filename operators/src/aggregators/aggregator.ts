@@ -84,4 +84,10 @@ export function isPresent(aggregator: string, picked: unknown): picked is number
   );
 }
 
+/** Checks the function that picks from each record. Without one, an aggregator takes the record itself. */
+export function picker<T, V>(name: string, of: ((value: T) => V) | undefined): (value: T) => V {
+  checkOptionalFunction(`agg.${name}`, 'the argument', of);
+  return of ?? ((value) => value as unknown as V);
+}
+
 export const same = <A>(accumulator: A): A => accumulator;

@@ -1,5 +1,12 @@
-import { checkFunction } from '#core';
-import { builtIn, isPresent, same, type Aggregator, type NumberOf, type OrMissing } from './aggregator.ts';
+import {
+  builtIn,
+  isPresent,
+  picker,
+  same,
+  type Aggregator,
+  type NumberOf,
+  type OrMissing,
+} from './aggregator.ts';
 
 const plus = (a: number, b: number): number => a + b;
 
@@ -17,8 +24,8 @@ export function count<T>(): Aggregator<T, number> {
 }
 
 /** The sum; 0 if there are no values. */
-export function sum<T>(of: NumberOf<T>): Aggregator<T, number> {
-  checkFunction('agg.sum', 'the argument', of);
+export function sum<T>(pick?: NumberOf<T>): Aggregator<T, number> {
+  const of = picker('sum', pick);
   return builtIn<T, number, number>({
     description: 'sum',
     isCompact: true,
@@ -34,10 +41,10 @@ export function sum<T>(of: NumberOf<T>): Aggregator<T, number> {
 }
 
 /** The mean; `undefined` if there are no values. */
-export function avg<T, N extends number | null | undefined>(
-  of: (value: T) => N,
+export function avg<T, N extends number | null | undefined = number>(
+  pick?: (value: T) => N,
 ): Aggregator<T, OrMissing<N, number>> {
-  checkFunction('agg.avg', 'the argument', of);
+  const of = picker('avg', pick);
   return builtIn<T, number, { sum: number; count: number }>({
     description: 'avg',
     isCompact: true,
@@ -55,8 +62,8 @@ export function avg<T, N extends number | null | undefined>(
   });
 }
 
-function extreme<T>(name: 'min' | 'max', of: NumberOf<T>): Aggregator<T, number> {
-  checkFunction(`agg.${name}`, 'the argument', of);
+function extreme<T>(name: 'min' | 'max', pick: NumberOf<T> | undefined): Aggregator<T, number> {
+  const of = picker(name, pick);
   const merge = (a: number | undefined, b: number | undefined): number | undefined =>
     a === undefined || b === undefined ? (a ?? b) : name === 'min' ? Math.min(a, b) : Math.max(a, b);
   return builtIn<T, number, number | undefined>({
@@ -74,15 +81,15 @@ function extreme<T>(name: 'min' | 'max', of: NumberOf<T>): Aggregator<T, number>
 }
 
 /** The smallest value; `undefined` if there is none. */
-export function min<T, N extends number | null | undefined>(
-  of: (value: T) => N,
+export function min<T, N extends number | null | undefined = number>(
+  pick?: (value: T) => N,
 ): Aggregator<T, OrMissing<N, number>> {
-  return extreme('min', of);
+  return extreme('min', pick);
 }
 
 /** The largest value; `undefined` if there is none. */
-export function max<T, N extends number | null | undefined>(
-  of: (value: T) => N,
+export function max<T, N extends number | null | undefined = number>(
+  pick?: (value: T) => N,
 ): Aggregator<T, OrMissing<N, number>> {
-  return extreme('max', of);
+  return extreme('max', pick);
 }

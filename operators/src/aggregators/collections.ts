@@ -1,11 +1,6 @@
 // Aggregators whose memory grows with the records, or with their distinct values.
-import { checkOptionalFunction, keyId, keyText, type KeyId } from '#core';
-import { builtIn, type Aggregator, type OrMissing } from './aggregator.ts';
-
-function picker<T, V>(name: string, of: ((value: T) => V) | undefined): (value: T) => V {
-  checkOptionalFunction(`agg.${name}`, 'the argument', of);
-  return of ?? ((value) => value as unknown as V);
-}
+import { keyId, keyText, type KeyId } from '#core';
+import { builtIn, picker, type Aggregator, type OrMissing } from './aggregator.ts';
 
 /** The records, or a part of each, in order of arrival. Sessions that merge are joined in order of time. */
 export function collect<T, V = T>(of?: (value: T) => V): Aggregator<T, V[]> {

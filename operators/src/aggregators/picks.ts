@@ -1,6 +1,14 @@
 // Aggregators that pick records. Ties go by timestamp, so that a result does not depend on the order of arrival.
 import { checkCount, checkFunction, checkOptionalFunction } from '#core';
-import { builtIn, isPresent, same, type Aggregator, type NumberOf, type OrMissing } from './aggregator.ts';
+import {
+  builtIn,
+  isPresent,
+  picker,
+  same,
+  type Aggregator,
+  type NumberOf,
+  type OrMissing,
+} from './aggregator.ts';
 
 /** It is never changed, only replaced. */
 interface Pick<V> {
@@ -75,9 +83,9 @@ export function last<T, V = T>(of?: (value: T) => V): Aggregator<T, OrMissing<V,
 }
 
 /** The `k` records with the largest values, largest first; among equals, the earliest. */
-export function topK<T>(k: number, by: NumberOf<T>): Aggregator<T, T[]> {
+export function topK<T>(k: number, rankOf?: NumberOf<T>): Aggregator<T, T[]> {
   checkCount('agg.topK', 'k', k);
-  checkFunction('agg.topK', 'the second argument', by);
+  const by = picker('topK', rankOf);
   function insert(top: Pick<T>[], pick: Pick<T>): Pick<T>[] {
     let [low, high] = [0, top.length];
     while (low < high) {

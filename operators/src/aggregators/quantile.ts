@@ -1,5 +1,5 @@
-import { checkCount, checkFunction, checkOptions, describe } from '#core';
-import { builtIn, isPresent, type Aggregator, type OrMissing } from './aggregator.ts';
+import { checkCount, checkOptions, describe } from '#core';
+import { builtIn, isPresent, picker, type Aggregator, type OrMissing } from './aggregator.ts';
 
 export interface QuantileOptions {
   /** Up to this many values in a window, the result is exact. The default is 10,000; `Infinity` keeps them all. */
@@ -66,15 +66,15 @@ function ranked(sample: Sample): (rank: number) => number {
  * @example
  * agg.quantile(0.95, (request) => request.millis);
  */
-export function quantile<T, N extends number | null | undefined>(
+export function quantile<T, N extends number | null | undefined = number>(
   q: number,
-  of: (value: T) => N,
+  pick?: (value: T) => N,
   options: QuantileOptions = {},
 ): Aggregator<T, OrMissing<N, number>> {
   if (typeof q !== 'number' || !(q >= 0 && q <= 1)) {
     throw new RangeError(`agg.quantile: q is ${describe(q)}. Give a fraction from 0 to 1, such as 0.95.`);
   }
-  checkFunction('agg.quantile', 'the second argument', of);
+  const of = picker('quantile', pick);
   checkOptions('agg.quantile', options, ['exactUpTo']);
   const { exactUpTo = 10_000 } = options;
   if (exactUpTo !== Infinity) checkCount('agg.quantile', 'exactUpTo', exactUpTo, 0);

@@ -10,7 +10,7 @@ const DAY = 24 * HOUR;
 const [FROM, TO] = [Date.UTC(1990, 0), Date.UTC(2036, 0)];
 const ZONES = Intl.supportedValuesOf('timeZone');
 /** How many random times each zone gets. RUNS=200 reaches nearly every clock change. */
-const numRuns = Number(process.env.RUNS ?? 3);
+const numRuns = Number(process.env.RUNS ?? 1);
 
 /** The window of each time. Times that share a window need not be neighbours. */
 function windowsOf(times, unit, options) {

@@ -56,8 +56,7 @@ export class ProcessContext implements TimerContext<unknown, unknown> {
     const { entry } = this;
     const value =
       entry === undefined ? undefined : entry.cache !== undefined ? entry.cache : entry.state.value;
-    // Copied, in case the function hands the same object to every key.
-    return value !== undefined || !this.makeState ? value : (this.state = copyData(this.makeState()));
+    return value !== undefined || !this.makeState ? value : (this.state = this.makeState());
   }
 
   set state(value: unknown) {

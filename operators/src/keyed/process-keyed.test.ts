@@ -1,3 +1,4 @@
+import fc from 'fast-check';
 import { pipe } from 'rxjs';
 import { describe, expect, test } from 'vitest';
 import { keyBy, outputTag, processingTime, processKeyed } from 'millrace';
@@ -239,4 +240,56 @@ describe('ttl', () => {
     pipeline.record(['a', (context) => [100, 101].forEach(context.registerEventTimer)], 0);
     expect(pipeline.complete().output).toEqual(['a@100']);
   });
+});
+
+test('state, timers and ttl follow a plain model, however they are mixed with snapshots and restarts', () => {
+  const actions = fc.constantFrom(
+    'change',
+    'change',
+    'change',
+    'assign',
+    'clear',
+    'timer',
+    'time',
+    'snapshot',
+    'restart',
+  );
+  const moves = fc.array(fc.tuple(actions, fc.constantFrom('a', 'b')), { maxLength: 40, size: 'max' });
+  function act(action, context) {
+    if (action === 'change') context.state.n++;
+    if (action === 'assign') context.state = { n: context.state.n + 10 };
+    if (action === 'clear') context.clearState();
+    if (action === 'timer') context.registerEventTimer(context.timestamp + 1);
+  }
+  const property = (list, ttl) => {
+    const pipeline = keyed({
+      state: { n: 0 },
+      onRecord: ([, action], context) => act(action, context),
+      onEventTime: (_time, context) => act('assign', context),
+      ttl,
+    });
+    const model = new Map();
+    let now = 0;
+    for (const [action, key] of list) {
+      if (action === 'snapshot') pipeline.runtime.snapshot();
+      else if (action === 'restart') pipeline.restart();
+      else if (action === 'time') {
+        pipeline.watermark(++now);
+        for (const [id, held] of model) {
+          if (held.timer === now) Object.assign(held, { timer: undefined, n: (held.n ?? 0) + 10 });
+          if (held.last + ttl <= now) model.delete(id);
+        }
+      } else {
+        pipeline.record([key, action], now);
+        const held = { ...model.get(key), last: now };
+        if (action === 'timer') held.timer = now + 1;
+        else held.n = action === 'clear' ? undefined : (held.n ?? 0) + (action === 'change' ? 1 : 10);
+        if (held.n === undefined && held.timer === undefined) model.delete(key);
+        else model.set(key, held);
+      }
+      const found = ['a', 'b'].map((id) => pipeline.runtime.stateOf('processKeyed#1', id)?.n);
+      expect([found, keysIn(pipeline)]).toEqual([['a', 'b'].map((id) => model.get(id)?.n), model.size]);
+    }
+  };
+  fc.assert(fc.property(moves, fc.constantFrom(undefined, 2), property), { numRuns: 60 });
 });

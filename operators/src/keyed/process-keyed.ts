@@ -6,6 +6,7 @@ import {
   KeyedOperator,
 } from '#core';
 import type { Duration, OutputTag, StreamOperator } from '#core';
+import type { FirstState } from '../first-state.ts';
 import { operator } from '../operator.ts';
 import type { Outputs } from '../outputs.ts';
 import type { TimerContext } from './context.ts';
@@ -19,8 +20,8 @@ export interface KeyedContext<K, S> extends TimerContext<K, S> {
 
 /** Each callback has an output type of its own, so that they need not agree for inference to work. */
 export interface KeyedProcess<T, K, S, A, B = never, C = never> {
-  /** Makes a key's first state. */
-  readonly state?: (() => S) | undefined;
+  /** A key's first state, or a function that makes it. */
+  readonly state?: FirstState<S>;
   readonly onRecord: (value: T, context: KeyedContext<K, S>) => Outputs<A>;
   readonly onEventTime?: ((time: number, context: KeyedContext<K, S>) => Outputs<B>) | undefined;
   readonly onProcessingTime?: ((time: number, context: KeyedContext<K, S>) => Outputs<C>) | undefined;
@@ -44,7 +45,7 @@ export function processKeyed<T, K, S = undefined, A = never, B = never, C = neve
 ): StreamOperator<T, K, A | B | C> {
   checkOptions('processKeyed', process, ['state', 'onRecord', 'onEventTime', 'onProcessingTime', 'ttl']);
   checkFunction('processKeyed', 'onRecord', process.onRecord);
-  for (const name of ['state', 'onEventTime', 'onProcessingTime'] as const) {
+  for (const name of ['onEventTime', 'onProcessingTime'] as const) {
     checkOptionalFunction('processKeyed', name, process[name]);
   }
   const ttlMs = checkOptionalDuration('processKeyed', 'ttl', process.ttl);

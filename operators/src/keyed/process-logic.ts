@@ -1,12 +1,13 @@
 import { copyData, timeline } from '#core';
 import type { Entry, KeyedHost, KeyedLogic, SavedKey, TimeKind } from '#core';
+import { firstState } from '../first-state.ts';
 import { checkOutputs, type Outputs } from '../outputs.ts';
 import { ProcessContext, type ProcessState } from './process-context.ts';
 
 type Callback<A> = (argument: A, context: ProcessContext) => Outputs<unknown>;
 
 export interface Callbacks {
-  readonly state?: (() => unknown) | undefined;
+  readonly state?: unknown;
   readonly onRecord: Callback<unknown>;
   readonly onEventTime?: Callback<number> | undefined;
   readonly onProcessingTime?: Callback<number> | undefined;
@@ -33,7 +34,10 @@ export class ProcessLogic implements KeyedLogic<ProcessState> {
     this.time = time;
     this.ttlMs = ttlMs;
     this.followsClock = time === 'processing' && ttlMs !== undefined;
-    this.context = new ProcessContext(host, callbacks.state);
+    this.context = new ProcessContext(
+      host,
+      callbacks.state === undefined ? undefined : () => firstState(callbacks),
+    );
   }
 
   onRecord(value: unknown, timestamp: number, key: unknown): void {

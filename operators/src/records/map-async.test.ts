@@ -1,4 +1,4 @@
-import { pipe, tap } from 'rxjs';
+import { pipe, Subject, tap } from 'rxjs';
 import { expect, test } from 'vitest';
 import { keyBy, mapAsync, OperatorError } from 'millrace';
 import { testPipeline } from 'millrace/testing';
@@ -81,4 +81,16 @@ test('refuses a snapshot while calls are under way, since their records would be
   expect(() => pipeline.record('a').runtime.snapshot()).toThrow(/mapAsync#1 has calls under way/);
   await answer('a');
   expect(pipeline.restart().output).toEqual(['A']);
+});
+
+test('takes the first value of an observable, and lets go of it then or on a timeout', async () => {
+  const [answered, silent] = [new Subject(), new Subject()];
+  const pipeline = testPipeline(mapAsync((answers) => answers, { timeout: 10 }))
+    .record(answered)
+    .record(silent);
+  answered.next('first');
+  await settle();
+  expect([pipeline.output, answered.observed, silent.observed]).toEqual([['first'], false, true]);
+  expect(() => pipeline.advanceClock(10)).toThrow(/timed out/);
+  expect(silent.observed).toBe(false);
 });

@@ -1,3 +1,4 @@
+import { firstValueFrom, fromEvent, isObservable, takeUntil, type Observable } from 'rxjs';
 import {
   blame,
   checkCount,
@@ -40,6 +41,10 @@ interface Slot {
     readonly origin: number;
     result?: unknown;
   };
+}
+
+function awaitable(result: unknown, signal: AbortSignal): unknown {
+  return isObservable(result) ? firstValueFrom(result.pipe(takeUntil(fromEvent(signal, 'abort')))) : result;
 }
 
 class MapAsync implements Processor {
@@ -149,7 +154,9 @@ class MapAsync implements Processor {
     const settle = (work: () => void): void => {
       if (!this.closed) this.context.enter(work);
     };
-    new Promise((resolve) => resolve(this.settings.project(call.value as never, context))).then(
+    new Promise((resolve) =>
+      resolve(awaitable(this.settings.project(call.value as never, context), abort.signal)),
+    ).then(
       (result) =>
         settle(() => {
           this.running.delete(slot);
@@ -178,10 +185,11 @@ class MapAsync implements Processor {
 
 /**
  * Replaces each value by what an asynchronous function makes of it. Records keep their order, and no watermark
- * overtakes them. A job's checkpoint waits for the calls under way; a rejection or a timeout fails the stream.
+ * overtakes them. Of an observable, the first value counts.
+ * A job's checkpoint waits for the calls under way; a rejection or a timeout fails the stream.
  */
 export function mapAsync<T, K, U>(
-  project: (value: T, context: AsyncContext<K>) => U | PromiseLike<U>,
+  project: (value: T, context: AsyncContext<K>) => Observable<U> | PromiseLike<U> | U,
   options: MapAsyncOptions = {},
 ): StreamOperator<T, K, U> {
   checkFunction('mapAsync', 'the first argument', project);

@@ -1,5 +1,5 @@
 import { Clock, ProgressState } from '#core';
-import type { Collector, OperatorContext, OperatorSpec, Processor } from '#core';
+import type { Collector, OperatorContext, OperatorSpec, Processor, Signal } from '#core';
 
 /** How often ingestion time moves on when no record does it. */
 const TICK_MS = 200;
@@ -37,7 +37,9 @@ class ClockStamper implements Processor {
     if (timestamp > this.eventTime) this.output.watermark((this.eventTime = timestamp));
   }
 
-  signal(): void {}
+  signal(signal: Signal): void {
+    this.output.signal(signal);
+  }
 
   complete(): void {
     this.close();

@@ -47,12 +47,16 @@ class TimeAssigner implements Processor {
   }
 
   record(value: unknown, previous: number, key: unknown): void {
-    let timestamp: number;
+    let time: unknown;
+    try {
+      time = this.settings.timestampOf(value, previous);
+    } catch (cause) {
+      return this.refuseUnread(value, key, cause);
+    }
+    const timestamp = toTimestamp(time, this.settings.unit);
+    if (Number.isNaN(timestamp)) return this.refuse(value, key, time);
     let proposed: number;
     try {
-      const time = this.settings.timestampOf(value, previous);
-      timestamp = toTimestamp(time, this.settings.unit);
-      if (Number.isNaN(timestamp)) return this.refuse(value, key, time);
       proposed = this.maker.onRecord(value, timestamp);
     } catch (error) {
       throw blame(error, this.context.id, key);
@@ -132,6 +136,18 @@ class TimeAssigner implements Processor {
     this.output.watermark(watermark);
     // A watermark ends idleness further down.
     if (this.idle) this.output.signal({ kind: 'idleness', idle: true });
+  }
+
+  /** A function that throws, as `row.meta.time` does where there is no `meta`, has found no time either. */
+  private refuseUnread(value: unknown, key: unknown, cause: unknown): void {
+    if (this.settings.invalid !== 'fail') return this.refuse(value, key, undefined);
+    const problem = cause instanceof Error ? cause.message : describe(cause);
+    throw new OperatorError(
+      this.context.id,
+      key,
+      `${problem}, reading the timestamp of the record ${describe(value)}`,
+      { cause },
+    );
   }
 
   private refuse(value: unknown, key: unknown, time: unknown): void {

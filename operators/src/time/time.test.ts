@@ -6,6 +6,7 @@ import {
   eventTime,
   ingestionTime,
   keyBy,
+  outputTag,
   processingTime,
   reassignTime,
   tumblingWindow,
@@ -237,4 +238,16 @@ describe('a window', () => {
       /makes no watermarks/,
     );
   });
+});
+
+test('a record whose time cannot even be read is invalid like any other', () => {
+  const tag = outputTag('undated');
+  const reading = (invalid) => testPipeline(eventTime((row) => row.meta.time, { invalid }));
+  expect(reading(tag).record({ id: 7 }).sideOutput(tag)).toEqual([{ id: 7 }]);
+  expect(() => reading().record({ id: 7 })).toThrow(
+    expect.objectContaining({
+      message: expect.stringMatching(/^eventTime#1: .* of the record \{"id":7\}/),
+      cause: expect.any(TypeError),
+    }),
+  );
 });

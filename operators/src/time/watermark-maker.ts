@@ -1,4 +1,5 @@
 import { copyData, describe } from '#core';
+import { firstState } from '../first-state.ts';
 import type { WatermarkGenerator, WatermarkStrategy } from './watermarks.ts';
 
 /** All that a `WatermarkMaker` must remember. */
@@ -30,7 +31,7 @@ export class WatermarkMaker {
     this.state = copyData(saved) ?? {
       highest: -Infinity,
       suspect: undefined,
-      generator: copyData(this.generator?.state?.()),
+      generator: this.generator && firstState(this.generator),
     };
   }
 

@@ -1,8 +1,9 @@
 import { checkDuration, checkFunction, checkOptionalFunction, describe, type Duration } from '#core';
+import type { FirstState } from '../first-state.ts';
 
 /** Your own source of periodic watermarks. Its state is saved in snapshots, so it must be plain data. */
 export interface WatermarkGenerator<T, S = undefined> {
-  readonly state?: (() => S) | undefined;
+  readonly state?: FirstState<S>;
   /** Notes a record, by changing `state`. */
   onRecord?(state: S, value: T, timestamp: number): void;
   /** The watermark as of processing time `now`, or nothing to leave it where it is. */
@@ -46,8 +47,7 @@ function periodic<T, S = undefined>(
     );
   }
   if (!('delayMs' in generator)) {
-    const { state, onRecord, onPeriod } = generator as unknown as Record<string, unknown>;
-    checkOptionalFunction(name, 'state', state);
+    const { onRecord, onPeriod } = generator as unknown as Record<string, unknown>;
     checkOptionalFunction(name, 'onRecord', onRecord);
     checkFunction(name, 'onPeriod', onPeriod);
   }

@@ -1,5 +1,6 @@
 // Several triggers on one window. Each has its own state and timers, and hears nothing of the others'.
-import { copyData, timeline, type TimeKind, type Timeline } from '#core';
+import { timeline, type TimeKind, type Timeline } from '#core';
+import { firstState } from '../first-state.ts';
 import { actionsOf, type Trigger, type TriggerContext } from './trigger.ts';
 
 export interface Member {
@@ -54,7 +55,7 @@ export class Team {
   private contextOf(index: number, context: TeamContext): TriggerContext<unknown, unknown> {
     const members = context.state;
     const member = members[index]!;
-    const makeState = this.triggers[index]!.state;
+    const trigger = this.triggers[index]!;
     const { key, timestamp, watermark, window, time, expiresAt } = context;
     const release = (kind: TimeKind, at: number): boolean => {
       timeline.remove(member[kind], at);
@@ -71,7 +72,7 @@ export class Team {
         return context.now;
       },
       get state() {
-        return member.state === undefined ? (member.state = copyData(makeState?.())) : member.state;
+        return member.state === undefined ? (member.state = firstState(trigger)) : member.state;
       },
       set state(state) {
         member.state = state;

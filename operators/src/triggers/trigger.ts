@@ -1,4 +1,5 @@
 import { checkOptionalFunction, describe, type TimeKind, type Window } from '#core';
+import type { FirstState } from '../first-state.ts';
 import type { TimerContext } from '../keyed/context.ts';
 
 /** To fire is to emit the window's result; to purge is to forget its records. */
@@ -15,8 +16,8 @@ export interface TriggerContext<K = unknown, S = undefined> extends TimerContext
 
 /** Decides when a window fires. A callback that is left out, or returns nothing, means `'continue'`. */
 export interface Trigger<T = unknown, K = unknown, S = unknown> {
-  /** Makes the trigger's first state for a window. */
-  readonly state?: (() => S) | undefined;
+  /** The trigger's first state for a window, or a function that makes it. */
+  readonly state?: FirstState<S>;
   /** Called after the record has been added. */
   onRecord?(value: T, context: TriggerContext<K, S>): TriggerResult | void;
   /** Called for the trigger's own timers and, as in Flink, just before an event-time window is discarded. */
@@ -37,7 +38,7 @@ export function checkTrigger(operator: string, name: string, trigger: unknown): 
       `${operator}: ${name} is ${describe(trigger)}. Give a trigger, such as triggers.count(10) or { onRecord }.`,
     );
   }
-  for (const field of [...CALLBACKS, 'onMerge', 'clear', 'state'])
+  for (const field of [...CALLBACKS, 'onMerge', 'clear'])
     checkOptionalFunction(operator, field, fields[field]);
 }
 

@@ -204,7 +204,7 @@ describe('a trigger of the user’s own', () => {
     const seen = [];
     const onRecord = (_value, { key, window, timestamp, watermark, now, state }) =>
       void seen.push([key, window, timestamp, watermark, now, ++state.count]);
-    windowed({ state: () => ({ count: 0 }), onRecord })
+    windowed({ state: { count: 0 }, onRecord })
       .watermark(3)
       .advanceClock(7)
       .record('a', 5)

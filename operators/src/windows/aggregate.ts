@@ -81,7 +81,8 @@ function aggregateContents(aggregators: Record<string, Aggregator<unknown, unkno
  * aggregate({ count: agg.count(), strongest: agg.max((quake) => quake.mag) });
  */
 export function aggregate<T, K, V extends object>(aggregators: {
-  readonly [Name in keyof V]: Aggregator<T, V[Name]>;
+  // oxlint-disable-next-line typescript/no-explicit-any -- an inline aggregator's accumulator cannot be inferred as well
+  readonly [Name in keyof V]: Aggregator<T, V[Name], any>;
 }): WindowOperator<T, K, V> {
   const given: unknown = aggregators;
   if (!isPlainObject(given) || Object.keys(given).length === 0 || typeof given.create === 'function') {

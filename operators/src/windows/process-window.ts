@@ -1,6 +1,7 @@
 import type { OperatorFunction } from 'rxjs';
-import { checkFunction, checkOptionalFunction, checkOptions, checkTag, copyData, sideRecord } from '#core';
+import { checkFunction, checkOptions, checkTag, copyData, sideRecord } from '#core';
 import type { KeyedHost, OutputTag, StreamElement, Timing, Window, WindowResult } from '#core';
+import { firstState, type FirstState } from '../first-state.ts';
 import { checkOutputs, type Outputs } from '../outputs.ts';
 import { listContents } from './contents.ts';
 import type { WindowMemory } from './engine/plan.ts';
@@ -42,7 +43,7 @@ function contextOf<S>(
       return host.clock.now();
     },
     get state() {
-      return (memory.state === undefined ? (memory.state = copyData(makeState?.())) : memory.state) as S;
+      return (memory.state === undefined ? (memory.state = makeState?.()) : memory.state) as S;
     },
     set state(state) {
       if (!makeState)
@@ -66,12 +67,11 @@ function contextOf<S>(
  */
 export function processWindow<T, K, O = never, S = undefined>(
   process: (values: T[], context: WindowContext<K, S>) => Outputs<O>,
-  options: { readonly state?: (() => S) | undefined } = {},
+  options: { readonly state?: FirstState<S> } = {},
 ): OperatorFunction<WindowedElement<T, K>, StreamElement<O, K>> {
   checkFunction('processWindow', 'the first argument', process);
   checkOptions('processWindow', options, ['state']);
-  const { state } = options;
-  checkOptionalFunction('processWindow', 'state', state);
+  const state = options.state === undefined ? undefined : () => firstState(options) as S;
   return windowFunction('processWindow', {
     contents: listContents('records', (value) => value),
     hasMemory: state !== undefined,

@@ -1,3 +1,4 @@
+import fc from 'fast-check';
 import { pipe } from 'rxjs';
 import { expect, test } from 'vitest';
 import {
@@ -98,4 +99,24 @@ test('fails clearly on what is no window result, and on a score that is no numbe
   expect(() => ranking(tumblingWindow(10)).send(1, 'ax').complete()).toThrow(
     /rankWindows#1: the score of .* is NaN/,
   );
+});
+
+test('after each late revision the ranking is what sorting every key would give', () => {
+  const moves = fc.array(fc.tuple(fc.constantFrom('a', 'b', 'c', 'd'), fc.integer({ min: -3, max: 3 })), {
+    maxLength: 20,
+    size: 'max',
+  });
+  const property = (list) => {
+    const pipeline = ranking(tumblingWindow(10), allowedLateness(5));
+    const totals = new Map([['a', 0]]);
+    pipeline.send(1, 'a0').watermark(9).ranks();
+    for (const [key, points] of list) {
+      totals.set(key, (totals.get(key) ?? 0) + points);
+      const best = [...totals].sort(([a, x], [b, y]) => y - x || a.localeCompare(b)).slice(0, 2);
+      expect(pipeline.send(1, key + points).ranks()).toEqual([
+        `0 late ${best.map((pair) => pair.join('')).join()}`,
+      ]);
+    }
+  };
+  fc.assert(fc.property(moves, property), { numRuns: 40 });
 });

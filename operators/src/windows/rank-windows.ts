@@ -15,10 +15,15 @@ import { unkey } from '../records/unkey.ts';
 
 type Result = WindowResult<unknown, unknown>;
 
+interface Scored {
+  readonly score: number;
+  readonly result: Result;
+}
+
 interface Ranking {
   readonly window: Window;
   /** Every key's latest result: a revision can push a key out of the best, and another must then move up. */
-  readonly latest: Map<KeyId, { readonly score: number; readonly result: Result }>;
+  readonly latest: Map<KeyId, Scored>;
   pending: boolean;
   emitted: boolean;
 }
@@ -43,6 +48,8 @@ class RankLogic implements KeyedLogic<Rankings> {
   /** How long after a window's last instant its ranking is emitted, and forgotten. */
   private readonly waitMs: number;
   private readonly keepMs: number;
+  /** The best of a ranking, kept so that a revision need not sort every key again. */
+  private readonly leaders = new WeakMap<Ranking, Scored[]>();
 
   constructor(host: KeyedHost<Rankings>, settings: Settings) {
     this.host = host;
@@ -62,9 +69,12 @@ class RankLogic implements KeyedLogic<Rankings> {
       throw new TypeError(`the score of ${describe(result)} is ${describe(score)}. Return a number.`);
     }
     const entry = this.host.keys.get(undefined) ?? this.host.keys.add(undefined, []);
-    for (const window of result.replaces ?? []) find(entry.state, window)?.latest.delete(keyId(result.key));
+    for (const window of result.replaces ?? []) {
+      const old = find(entry.state, window);
+      if (old?.latest.delete(keyId(result.key))) this.leaders.delete(old);
+    }
     const ranking = find(entry.state, result.window) ?? open(entry.state, result.window);
-    ranking.latest.set(keyId(result.key), { score, result });
+    this.revise(ranking, { score, result });
     ranking.pending = true;
     if (result.timing === 'late') this.emit(ranking);
     this.wakeAt(entry, result.window.end - 1 + this.waitMs);
@@ -112,11 +122,27 @@ class RankLogic implements KeyedLogic<Rankings> {
       }));
   }
 
-  private best({ latest }: Ranking): Result[] {
-    return [...latest.values()]
-      .sort((a, b) => b.score - a.score || compareKeys(a.result.key, b.result.key))
-      .slice(0, this.settings.count)
-      .map(({ result }) => result);
+  private revise(ranking: Ranking, scored: Scored): void {
+    const id = keyId(scored.result.key);
+    const old = ranking.latest.get(id);
+    ranking.latest.set(id, scored);
+    const leaders = this.leaders.get(ranking);
+    if (!leaders) return;
+    // Where a leader falls back, any other key may be the one that moves up.
+    if (old && scored.score < old.score && leaders.includes(old)) this.leaders.delete(ranking);
+    else this.lead(ranking, [...leaders.filter((each) => each !== old), scored]);
+  }
+
+  private lead(ranking: Ranking, candidates: Scored[]): Scored[] {
+    candidates.sort((a, b) => b.score - a.score || compareKeys(a.result.key, b.result.key));
+    const leaders = candidates.slice(0, this.settings.count);
+    this.leaders.set(ranking, leaders);
+    return leaders;
+  }
+
+  private best(ranking: Ranking): Result[] {
+    const leaders = this.leaders.get(ranking) ?? this.lead(ranking, [...ranking.latest.values()]);
+    return leaders.map(({ result }) => result);
   }
 
   private emit(ranking: Ranking): void {

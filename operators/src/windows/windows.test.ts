@@ -288,7 +288,7 @@ describe('a window function', () => {
         keyBy(() => 'k'),
         tumblingWindow(10),
         allowedLateness(9),
-        processWindow(process, { state: () => 0 }),
+        processWindow(process, { state: 0 }),
       ),
       { now: 77 },
     );

@@ -1,4 +1,5 @@
-import { copyData, timeline, type TimeKind, type Window } from '#core';
+import { timeline, type TimeKind, type Window } from '#core';
+import { firstState } from '../../first-state.ts';
 import { checkTimerTime } from '../../keyed/context.ts';
 import type { TriggerContext } from '../../triggers/trigger.ts';
 import type { Firing } from './firing.ts';
@@ -54,9 +55,7 @@ export class PaneContext implements TriggerContext<unknown, unknown> {
 
   get state(): unknown {
     const { pane } = this;
-    return pane.trigger === undefined
-      ? (pane.trigger = copyData(this.firing.plan.trigger.state?.()))
-      : pane.trigger;
+    return pane.trigger === undefined ? (pane.trigger = firstState(this.firing.plan.trigger)) : pane.trigger;
   }
 
   set state(state: unknown) {
