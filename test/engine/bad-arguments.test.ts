@@ -23,7 +23,6 @@ import {
   named,
   outputTag,
   processKeyed,
-  processWindow,
   rankWindows,
   reassignTime,
   record,
