@@ -24,7 +24,7 @@ import {
   run,
   settle,
 } from './helpers.support.ts';
-import { sums, type Reading } from './helpers.support.ts';
+import { recordingLogger, sums, type Reading } from './helpers.support.ts';
 import { VirtualTime } from './virtual-time.support.ts';
 
 let store: GlassStore;
@@ -110,6 +110,19 @@ test('what four subtasks left uncommitted is written once, by one committer, whe
   await run(job, { ...options(), parallelism: 2 }).done;
   expect(lines(output.values)).toEqual(lines(range(40).map((index) => `k${index}=1`)));
   expect(opened).toBe(2);
+});
+
+test('a stop whose checkpoint fails says so, and the next run does that work again', async () => {
+  const logger = recordingLogger();
+  const handle = run(jobOf(feedSource(feed.push(reading('a', 1))), totals, output), { ...options(), logger });
+  await feed.taken();
+  store.overrides.writePointer = () => Promise.reject(new Error('the disk is full'));
+  await handle.stop();
+  expect(logger.warnings).toEqual([expect.stringMatching(/stops at its last complete.*disk is full/)]);
+  expect(output.values).toEqual([]);
+  store.overrides = {};
+  await runAndStop(totals);
+  expect(output.values).toEqual(['a=1']);
 });
 
 describe('incremental checkpoints', () => {

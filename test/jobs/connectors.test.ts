@@ -1,4 +1,4 @@
-import { mapValues, processingTime } from 'millrace';
+import { eventTime, mapValues, outputTag, processingTime, sideOutput } from 'millrace';
 import { batchSink, callbackSink, defineJob, iterableSource, jobTokens, memoryStore } from 'millrace/actors';
 import {
   observableSource,
@@ -8,6 +8,7 @@ import {
   type JobStatus,
   type Source,
 } from 'millrace/actors';
+import type { InvalidInput } from 'millrace/actors';
 import { collectSink } from 'millrace/testing';
 import { concat, lastValueFrom, of, range as rangeOf, Subject, throwError, toArray } from 'rxjs';
 import { container, Lifecycle } from 'tsyringe';
@@ -118,6 +119,36 @@ describe('observableSource', () => {
     ).rejects.toMatchObject({ cause });
     expect(seen).toEqual([1, 2]);
   });
+});
+
+test('a source decodes its items, and a bad one fails the job, is skipped, or goes to a side output', async () => {
+  const [items, bad] = [['1', '{', '3'], outputTag<InvalidInput>('bad')];
+  const decode = (text: string) => JSON.parse(text) as number;
+  await expect(run(copy(iterableSource(() => items, { decode }))).done).rejects.toThrow(
+    /cannot read "{".*record 2/,
+  );
+
+  output = collectSink();
+  const skipping = run(copy(observableSource(() => of(...items), { decode, invalid: 'skip' })));
+  await skipping.done;
+  expect([output.values, skipping.metrics().skippedRecords]).toEqual([[1, 3], 1]);
+
+  const rejects = collectSink<InvalidInput>();
+  const job = defineJob('rejects', ({ source, sink }) => {
+    const numbers = source(
+      iterableSource(() => items, { decode, invalid: bad }),
+      { id: 'numbers' },
+    );
+    sink(
+      numbers.pipe(
+        eventTime((number) => number),
+        sideOutput(bad),
+      ),
+      rejects,
+    );
+  });
+  await run(job).done;
+  expect(rejects.values).toMatchObject([{ raw: '{', position: 'iterableSource "numbers", record 2' }]);
 });
 
 describe('callbackSink', () => {

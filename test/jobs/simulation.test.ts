@@ -1,9 +1,20 @@
+import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { agg, aggregate, eventTime, keyBy, mapAsync, processingTime, tumblingWindow } from 'millrace';
-import { callbackSink, defineJob, iterableSource, observableSource } from 'millrace/actors';
+import {
+  callbackSink,
+  defineJob,
+  iterableSource,
+  jobTokens,
+  observableSource,
+  type CommitInfo,
+} from 'millrace/actors';
+import { fileSink } from 'millrace/node';
 import { collectSink, testJob } from 'millrace/testing';
-import { NEVER } from 'rxjs';
-import { expect, test } from 'vitest';
+import { firstValueFrom, NEVER, timer } from 'rxjs';
+import { expect, onTestFinished, test } from 'vitest';
 import { Simulation } from '../../testing/src/simulation/simulation.ts';
 import { jobOf, range, unchanged } from './helpers.support.ts';
 import { scenario, seeds, simulate } from './scenarios.support.ts';
@@ -114,3 +125,34 @@ test('a long input takes few checkpoints, and still meets crashes', async () => 
   expect(faults).toHaveLength(2);
   expect(metrics.checkpoints.last!.id).toBeLessThan(100);
 });
+
+test('a real fileSink is written exactly once through simulated crashes', async () => {
+  const folder = mkdtempSync(join(tmpdir(), 'millrace-'));
+  onTestFinished(() => rmSync(folder, { recursive: true }));
+  for (const seed of range(Number(process.env.SEEDS ?? 6))) {
+    const path = join(folder, `${seed}.jsonl`);
+    await testJob(jobOf(range(100), unchanged, fileSink(path)), { seed });
+    expect(readFileSync(path, 'utf8'), `seed ${seed}`).toBe(`${range(100).join('\n')}\n`);
+  }
+});
+
+test.each([false, true])(
+  'an afterCheckpoint callback sees repeats only with repeatCommits (%s)',
+  async (repeatCommits) => {
+    let calls = 0;
+    for (const seed of range(4)) {
+      const values = new Map<string, number>();
+      const job = defineJob('slow commits', ({ source, sink, resolve }) => {
+        const slowly = (value: number, commit?: CommitInfo) => {
+          calls++;
+          values.set(`${commit!.commitId} ${commit!.index}`, value);
+          return firstValueFrom(timer(5, resolve(jobTokens.scheduler)));
+        };
+        sink(source(iterableSource(() => range(50))), callbackSink(slowly, { delivery: 'afterCheckpoint' }));
+      });
+      await testJob(job, { seed, repeatCommits });
+      expect([...values.values()], `seed ${seed}`).toEqual(range(50));
+    }
+    expect(calls > 4 * 50).toBe(repeatCommits);
+  },
+);

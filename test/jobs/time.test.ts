@@ -263,3 +263,12 @@ test('explain() names the split that holds time back, before and after a rescale
   }
   expect(seen).toEqual([]);
 });
+
+test('late records are counted in every subtask, and warned about once', async () => {
+  const logger = recordingLogger();
+  const input = [reading('a', 50), ...range(20).map((index) => reading(`k${index}`, 1))];
+  const job = jobOf(input, (all) => keyed(all).pipe(tumblingWindow(10), sums()), output);
+  const handle = time.run(job, { logger, parallelism: 4 });
+  await time.until(handle.done);
+  expect([handle.metrics().lateRecords, logger.warnings.length]).toEqual([20, 1]);
+});

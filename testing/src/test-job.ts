@@ -1,6 +1,7 @@
 import { isJob, type Job, type JobMetrics, type JobOptions } from '#actors';
 import { checkCount, checkOptionalDuration, checkOptions, describe, type Duration } from '#core';
 import { Simulation, type FaultBudget } from './simulation/simulation.ts';
+import { adaptSinks } from './simulation/sinks.ts';
 
 const DEFAULT_FAULTS: FaultBudget = { crashes: 4, messages: 3, storeErrors: 3 };
 /** How long a job may take to end, on the virtual clock. */
@@ -21,6 +22,11 @@ export interface TestJobOptions extends Pick<JobOptions, 'container' | 'logger' 
   readonly seed?: number | undefined;
   /** `true`, the default, is a few of each kind. A number is that many crashes. */
   readonly faults?: boolean | number | Faults | undefined;
+  /**
+   * Lets a crash repeat the calls of an `afterCheckpoint` callback, as it can in production. By default each of
+   * its commits happens once, so that it can collect a job's output.
+   */
+  readonly repeatCommits?: boolean | undefined;
   /** By default it changes with each crash. */
   readonly parallelism?: number | undefined;
   /** By default, so often at first that even a short input sees many checkpoints. */
@@ -50,11 +56,18 @@ export interface TestJobResult {
 export async function testJob(job: Job, options: TestJobOptions = {}): Promise<TestJobResult> {
   if (!isJob(job)) throw new TypeError(`testJob: ${describe(job)} is no job. Make one with defineJob.`);
   const passed = ['parallelism', 'container', 'logger', 'restart', 'channels'];
-  checkOptions('testJob', options, ['seed', 'faults', 'checkpointEvery', 'duration', ...passed]);
-  const { seed = 1, faults = true, checkpointEvery, duration, ...rest } = options;
+  checkOptions('testJob', options, [
+    'seed',
+    'faults',
+    'repeatCommits',
+    'checkpointEvery',
+    'duration',
+    ...passed,
+  ]);
+  const { seed = 1, faults = true, repeatCommits = false, checkpointEvery, duration, ...rest } = options;
   checkCount('testJob', 'seed', seed, 0);
   const stopAtMs = checkOptionalDuration('testJob', 'duration', duration);
-  const simulation = new Simulation(job, {
+  const simulation = new Simulation(adaptSinks(job, repeatCommits), {
     ...rest,
     seed,
     faults: budgetOf(faults),

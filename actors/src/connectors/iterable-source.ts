@@ -8,12 +8,13 @@ import {
 } from '#core';
 import { refusal } from '../failure.ts';
 import { Buffered } from './buffered.ts';
+import { decoding, type DecodingOptions } from './decoding.ts';
 
 /** How many items are passed over in one turn, on the way back to a saved position. */
 const SKIP_AT_ONCE = 16_384;
 const READ_AHEAD = 1024;
 
-export interface IterableSourceOptions {
+export interface IterableSourceOptions<Raw = unknown, T = Raw> extends DecodingOptions<Raw, T> {
   /** Set it to false if another call would not give the same values from the start, as with a live feed. */
   readonly replayable?: boolean | undefined;
 }
@@ -25,18 +26,19 @@ export interface IterableSourceOptions {
  * @example
  * source(iterableSource(() => readings));
  */
-export function iterableSource<T>(
-  make: () => Iterable<T> | AsyncIterable<T>,
-  options: IterableSourceOptions = {},
-): Source<T, number> {
+export function iterableSource<Raw, T = Raw>(
+  make: () => Iterable<Raw> | AsyncIterable<Raw>,
+  options: IterableSourceOptions<Raw, T> = {},
+): Source<T, number, Raw> {
   checkFunction('iterableSource', 'the first argument', make);
-  checkOptions('iterableSource', options, ['replayable']);
+  checkOptions('iterableSource', options, ['replayable', 'decode', 'invalid']);
   const { replayable = true } = options;
   return {
     name: 'iterableSource',
+    ...decoding('iterableSource', options),
     replayable,
     open({ position = 0 }) {
-      const iterable = make() as Partial<Iterable<T> & AsyncIterable<T>> | undefined;
+      const iterable = make() as Partial<Iterable<Raw> & AsyncIterable<Raw>> | undefined;
       const iterator = iterable?.[Symbol.iterator]?.();
       const asyncIterator = iterator ? undefined : iterable?.[Symbol.asyncIterator]?.();
       const reader = iterator ? syncReader(iterator) : asyncIterator && asyncReader(asyncIterator);

@@ -1,8 +1,9 @@
 import { from, takeWhile, type ObservableInput } from 'rxjs';
 import { checkCount, checkFunction, checkOptions, type Source } from '#core';
 import { Buffered } from './buffered.ts';
+import { decoding, type DecodingOptions } from './decoding.ts';
 
-export interface ObservableSourceOptions {
+export interface ObservableSourceOptions<Raw = unknown, T = Raw> extends DecodingOptions<Raw, T> {
   /** How many values may wait for the job; 100,000 by default. One more is a failure, never a silent loss. */
   readonly buffer?: number | undefined;
 }
@@ -14,19 +15,20 @@ export interface ObservableSourceOptions {
  * @example
  * source(observableSource(() => fromEvent(button, 'click')));
  */
-export function observableSource<T>(
-  make: () => ObservableInput<T>,
-  options: ObservableSourceOptions = {},
-): Source<T> {
+export function observableSource<Raw, T = Raw>(
+  make: () => ObservableInput<Raw>,
+  options: ObservableSourceOptions<Raw, T> = {},
+): Source<T, unknown, Raw> {
   checkFunction('observableSource', 'the first argument', make);
-  checkOptions('observableSource', options, ['buffer']);
+  checkOptions('observableSource', options, ['buffer', 'decode', 'invalid']);
   const { buffer = 100_000 } = options;
   checkCount('observableSource', 'buffer', buffer);
   return {
     name: 'observableSource',
+    ...decoding('observableSource', options),
     replayable: false,
     open() {
-      const buffered = new Buffered<T>();
+      const buffered = new Buffered<Raw>();
       const hasRoom = (): boolean => {
         if (buffered.size < buffer) return true;
         const fix = 'Raise `buffer`, or use iterableSource, which waits for the job.';

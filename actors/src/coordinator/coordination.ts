@@ -182,7 +182,7 @@ export class Coordination implements CoordinatorWork {
     return this.#ending;
   }
 
-  async recover(error: JobError): Promise<number> {
+  async recover(error: JobError, stopping: boolean): Promise<number> {
     const { time, logger } = this.#services;
     const items = this.#attempt?.ledger?.pointer.checkpoint?.items ?? this.#failures?.items ?? 0;
     const ended = this.endAttempt();
@@ -195,7 +195,9 @@ export class Coordination implements CoordinatorWork {
     if (delayMs !== undefined || streak.count + streak.transient > 1)
       await time.graceFor(this.#saveFailures());
     if (delayMs === undefined) throw lastWord(error, streak);
-    const next = `It restarts from its last checkpoint in ${formatDuration(delayMs)}`;
+    const next = stopping
+      ? 'It stops at its last complete checkpoint'
+      : `It restarts from its last checkpoint in ${formatDuration(delayMs)}`;
     logger.warn(`Job ${describe(this.#job.name)} failed. ${next}. ${error.message}`, { event: 'restart' });
     return delayMs;
   }

@@ -24,7 +24,7 @@ export interface CoordinatorWork {
   commit(): Promise<void>;
   endAttempt(): Promise<void>;
   /** Ends the attempt and counts its failure. Gives the wait before the next one, or rejects to give up. */
-  recover(error: JobError): Promise<number>;
+  recover(error: JobError, stopping: boolean): Promise<number>;
   close(ending: Ending): Promise<void>;
   show(status: JobStatus): void;
 }
@@ -72,7 +72,7 @@ export const coordinatorMachine = setup({
     checkpoint: task(({ work, halting }) => work.checkpoint(halting)),
     commit: task(({ work }) => work.commit()),
     endAttempt: task(({ work }) => work.endAttempt()),
-    recover: task(({ work, error }) => work.recover(error!)),
+    recover: task(({ work, error, stopping }) => work.recover(error!, stopping)),
     close: task(({ work, ending }) => work.close(ending!)),
   },
   actions: {

@@ -48,6 +48,7 @@ export class NodeAttempt implements SubtaskHost {
   readonly #subtasks: Subtask[] = [];
   readonly #replies = new Map<number, (reply: Reply) => void>();
   readonly #reached = { restored: new Set<SubtaskId>(), finished: new Set<SubtaskId>() };
+  readonly #warned = new Set<string>();
   readonly #stopBeating: Cancel;
   #shares: SubtaskCheckpoint[] = [];
   #requests = 0;
@@ -148,6 +149,11 @@ export class NodeAttempt implements SubtaskHost {
     if (this.isOver || this.#shares.push(share) < this.#subtasks.length) return;
     this.#coordinator.send({ type: 'saved', shares: this.#shares, report: this.#routineReport() });
     this.#shares = [];
+  }
+
+  warnOnce(operator: string, message: string): void {
+    if (!this.#warned.has(operator)) this.context.logger.warn(message, { operator });
+    this.#warned.add(operator);
   }
 
   /** Heartbeats go on, so that the coordinator notices if this message is lost. */

@@ -1,5 +1,5 @@
 import type { SchedulerLike } from 'rxjs';
-import type { Collector, Logger, OperatorContext, Processor, RestoredState } from '#core';
+import type { Collector, OperatorContext, Processor, RestoredState } from '#core';
 import type { Cursor } from '../channels/origin.ts';
 import type { Exchange, Plan, Stage, Step } from '../plan/plan.ts';
 import { Holder } from './holder.ts';
@@ -27,13 +27,13 @@ export interface ChainParts extends Owner {
   readonly stage: Stage;
   readonly cursor: Cursor;
   readonly scheduler: SchedulerLike;
-  readonly logger: Logger;
   /** By the index of the exchange, and of the sink's step. */
   readonly exchanges: ReadonlyMap<number, Collector & Output>;
   readonly sinks: ReadonlyMap<number, Collector & Output>;
   /** Its sources had finished by the checkpoint, so its operators have said all that they had to say. */
   readonly spent: boolean;
   inputIsCaughtUp(): boolean;
+  warn(operator: string, message: string): void;
 }
 
 /** The operators of one subtask, wired from its input to its outputs. */
@@ -129,7 +129,7 @@ export class Chain implements Fed {
   #openStep(step: Step, output: Entry, restored: RestoredState | undefined): (input: number) => Entry {
     const { spec } = step.node;
     if (!spec.open) return () => output;
-    const { scheduler, logger, wake } = this.#parts;
+    const { scheduler, wake } = this.#parts;
     const errands: (() => void)[] = [];
     const counters = { lateRecords: 0, skippedRecords: 0 };
     const processor = spec.open(output, {
@@ -143,7 +143,7 @@ export class Chain implements Fed {
         errands.push(work);
         wake();
       },
-      warn: (message) => logger.warn(message, { operator: step.id }),
+      warn: (message) => this.#parts.warn(step.id, message),
       inputIsCaughtUp: () => this.#parts.inputIsCaughtUp() && !this.isHolding() && this.room() > 0,
       pause: (resume) => holder !== undefined && this.#pause(step, holder, resume),
     });

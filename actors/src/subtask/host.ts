@@ -20,6 +20,8 @@ export interface SubtaskHost {
   ask(request: Request): Promise<Reply>;
   reached(subtask: SubtaskId, milestone: 'restored' | 'finished'): void;
   saved(share: SubtaskCheckpoint): void;
+  /** Of an operator's subtasks, which each warn once, only the first is heard. */
+  warnOnce(operator: string, message: string): void;
   failed(error: JobError): void;
 }
 

@@ -47,7 +47,8 @@ export class Subtask implements SubtaskWork, Worker {
     this.#chain = new Chain({
       ...owner,
       ...this.#outputs,
-      ...host.context,
+      scheduler: host.time.scheduler,
+      warn: (operator, message) => host.warnOnce(operator, message),
       plan,
       stage: plan.stages[stage]!,
       cursor: this.#cursor,
