@@ -7,6 +7,8 @@ import { inRepository, MILLRACE, scratch, start, textOf } from './command.suppor
 const MINUTES = Number(process.env['SOAK_MINUTES'] ?? 30);
 const SAMPLES = 60;
 const SAMPLE_MS = (MINUTES * 60_000) / SAMPLES;
+/** Several times in each checkpoint's life. */
+const FOLDER_SAMPLE_MS = 130;
 /** How much more the last third of the run may take than the first. */
 const GROWTH = 1.25;
 
@@ -17,13 +19,17 @@ function folderBytes(folder: string): number {
   return sizes.reduce((sum, size) => sum + size, 0);
 }
 
-/** Compares means, since full checkpoints and pruning make a sawtooth. The first tenth is warm-up. */
-function expectFlat(what: string, samples: readonly number[]): void {
+const mean = (samples: readonly number[]): number =>
+  samples.reduce((sum, sample) => sum + sample, 0) / samples.length;
+
+/** For the folder's sawtooth, whose mean follows the job's speed, and so the load on the machine. */
+const peak = (samples: readonly number[]): number => samples.reduce((most, sample) => Math.max(most, sample));
+
+/** The first tenth is warm-up. */
+function expectFlat(what: string, samples: readonly number[], level = mean): void {
   const steady = samples.slice(samples.length / 10);
   const third = Math.floor(steady.length / 3);
-  const [early, late] = [steady.slice(0, third), steady.slice(-third)].map(
-    (part) => part.reduce((sum, sample) => sum + sample, 0) / third / 1e6,
-  );
+  const [early, late] = [steady.slice(0, third), steady.slice(-third)].map((part) => level(part) / 1e6);
   console.log(`${what}: ${early!.toFixed(2)} MB early, ${late!.toFixed(2)} MB late`);
   expect.soft(late, what).toBeLessThan(early! * GROWTH);
 }
@@ -37,8 +43,9 @@ async function soak(name: string, flags: readonly string[]): Promise<void> {
     SAMPLE_MS: String(SAMPLE_MS),
   });
   const folder: number[] = [];
-  while (folder.length < SAMPLES && child.exitCode === null) {
-    await sleep(SAMPLE_MS);
+  const endsAt = performance.now() + MINUTES * 60_000;
+  while (performance.now() < endsAt && child.exitCode === null) {
+    await sleep(FOLDER_SAMPLE_MS);
     folder.push(folderBytes(at()));
   }
   child.kill('SIGTERM');
@@ -60,7 +67,7 @@ async function soak(name: string, flags: readonly string[]): Promise<void> {
     `${name}, resident`,
     reports.map(({ rss }) => rss),
   );
-  expectFlat(`${name}, checkpoint folder`, folder);
+  expectFlat(`${name}, checkpoint folder at its fullest`, folder, peak);
 }
 
 test(`memory and the checkpoint folder stay flat for ${MINUTES} minutes of changing keys`, async () => {

@@ -3,7 +3,7 @@ import { messageOf, refusal } from '../failure.ts';
 import { REMOVED_KEY, SAVED_KEY, STATE, type BlobRef } from './format.ts';
 
 const BLOB_BYTES = 1024 * 1024;
-const MAX_UPLOADS = 4;
+const MAX_UPLOADS = 8;
 
 /** Packs keys into the blobs of one layer. A reader believes the first word on each key. */
 export class LayerWriter {
@@ -19,6 +19,10 @@ export class LayerWriter {
   constructor(operator: string, upload: (bytes: Uint8Array) => Promise<BlobRef>) {
     this.#operator = operator;
     this.#upload = upload;
+  }
+
+  get hasFullBlob(): boolean {
+    return this.#filled.length > 0;
   }
 
   /** It is also called in the middle of a record, which is not to blame, so an error waits for `upload`. */

@@ -2,10 +2,11 @@ import type { StateAccess } from '#core';
 import type { Time } from '../time.ts';
 import type { BlobRef, StatePiece } from './format.ts';
 import { LayerWriter } from './layer-writer.ts';
+import { Slices } from './slices.ts';
 
-/** Encoding lets records through after this many keys or bytes, which take a few milliseconds. */
-const SLICE_KEYS = 4096;
-const SLICE_BYTES = 192 * 1024;
+/** The clock is read after this many keys, or sooner where they are large. */
+const KEYS_AT_ONCE = 64;
+const BYTES_AT_ONCE = 8192;
 const MAX_LAYERS = 100;
 
 /** Saves one operator instance's state, checkpoint after checkpoint, as changes on top of a full layer. */
@@ -13,7 +14,7 @@ export class StateWriter {
   readonly #operator: string;
   readonly #state: StateAccess;
   readonly #upload: (bytes: Uint8Array) => Promise<BlobRef>;
-  readonly #time: Time;
+  readonly #slices: Slices;
   #layers: (readonly BlobRef[])[] = [];
   #keysInFirstLayer = 0;
   #keysInOtherLayers = 0;
@@ -27,7 +28,7 @@ export class StateWriter {
     this.#operator = operator;
     this.#state = state;
     this.#upload = upload;
-    this.#time = time;
+    this.#slices = Slices.of(time);
   }
 
   /** Cuts the state at once, and encodes the cut in slices while records flow again. */
@@ -58,9 +59,11 @@ export class StateWriter {
   async #inSlices(layer: LayerWriter, step: () => boolean): Promise<void> {
     while (step()) {
       await layer.upload();
-      await this.#time.breathe();
-      const limit = layer.bytes + SLICE_BYTES;
-      for (let keys = 0; keys < SLICE_KEYS && layer.bytes < limit; keys++) if (!step()) return;
+      await this.#slices.next();
+      do {
+        const limit = layer.bytes + BYTES_AT_ONCE;
+        for (let keys = 0; keys < KEYS_AT_ONCE && layer.bytes < limit; keys++) if (!step()) return;
+      } while (!this.#slices.isOver && !layer.hasFullBlob);
     }
   }
 }

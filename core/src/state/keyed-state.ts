@@ -1,5 +1,6 @@
 import { copyData } from '../data/copy.ts';
 import { keyId, type KeyId } from '../keys.ts';
+import { Changes } from './changes.ts';
 import { DueQueue } from './due-queue.ts';
 import { Entry } from './entry.ts';
 import { Loan } from './loan.ts';
@@ -7,6 +8,13 @@ import type { SavedKey, StateCut, StateLoan, StateWatcher } from './saved.ts';
 
 /** The most that a JavaScript `Map` can hold. */
 export const MAX_KEYS = 2 ** 24;
+
+/**
+ * Between loans, changed keys are listed only up to one part in this many. Beyond that it is quicker to go through
+ * all keys in their order in memory, and the garbage collector would stop for long over so long a list.
+ */
+const LISTED_SHARE = 16;
+export const ALWAYS_LISTED = 256;
 
 /**
  * One operator instance's keys, with copy-on-write.
@@ -27,7 +35,7 @@ export class KeyedState<S> {
   private nextOrder = 0;
   private loan: Loan<S> | undefined = undefined;
   /** What happened since the last cut. Before the first there is nothing to compare with, and nothing is noted. */
-  private changes: { changed: Entry<S>[]; removed: unknown[]; firstNewOrder: number } | undefined = undefined;
+  private changes: Changes<S> | undefined = undefined;
 
   constructor(copyState: (state: S) => S) {
     this.copyState = copyState;
@@ -66,7 +74,7 @@ export class KeyedState<S> {
     }
     const entry = new Entry(copyData(key), state, this.nextOrder++, this.stamp);
     this.entries.set(keyId(key), entry);
-    if (this.changes) entry.changeSlot = this.changes.changed.push(entry) - 1;
+    this.changes?.add(entry);
     this.report(entry);
     return entry;
   }
@@ -85,36 +93,42 @@ export class KeyedState<S> {
     this.eventQueue.remove(entry);
     this.processingQueue.remove(entry);
     entry.eventDue = entry.processingDue = undefined;
-    if (!this.changes) return;
-    const { changed, removed, firstNewOrder } = this.changes;
-    const last = changed.pop()!;
-    if (last !== entry) changed[(last.changeSlot = entry.changeSlot)] = last;
-    if (entry.order < firstNewOrder) removed.push(entry.key);
+    this.changes?.remove(entry);
   }
 
   cut(full: boolean): Omit<StateCut, 'header'> {
-    const { changes } = this;
-    this.changes = { changed: [], removed: [], firstNewOrder: this.nextOrder };
-    this.sharedBelow = ++this.stamp;
+    const changes = this.takeChanges(Infinity);
     if (full || !changes) return { full: true, changed: [...this.entries.values()], removed: [] };
-    return { full: false, changed: changes.changed, removed: changes.removed };
+    return { full: false, changed: changes.listed!, removed: changes.removed };
   }
 
   lend(full: boolean, write: (saved: SavedKey) => void): Omit<StateLoan, 'header'> {
     if (this.loan?.isOver === false)
       throw new Error('State was lent again before its last loan was written.');
     const changedFrom = this.sharedBelow;
-    const touched = this.changes ? this.changes.changed.length + this.changes.removed.length : 0;
-    // Where most keys have changed, all of them in their order in memory are the quicker to visit.
-    const cut = this.cut(full || 2 * touched > this.size);
-    const entries = cut.changed as Entry<S>[];
-    const loan = (this.loan = new Loan(entries, write, cut.full ? -Infinity : changedFrom, this.sharedBelow));
-    return { full: cut.full, removed: cut.removed, keys: entries.length, writeNext: () => loan.writeNext() };
+    const taken = this.takeChanges(Math.max(ALWAYS_LISTED, this.size / LISTED_SHARE));
+    const changes = full || !taken || taken.count + taken.removed.length >= this.size ? undefined : taken;
+    const count = changes?.count ?? this.size;
+    const lent = { count, from: changes ? changedFrom : -Infinity, below: this.sharedBelow };
+    const loan = (this.loan = new Loan((changes?.listed ?? this.entries).values(), lent, write));
+    return {
+      full: !changes,
+      removed: changes?.removed ?? [],
+      keys: count,
+      writeNext: () => loan.writeNext(),
+    };
   }
 
   /** Makes each key's next change known to the watchers again. */
   rearm(): void {
     this.stamp++;
+  }
+
+  private takeChanges(maxListed: number): Changes<S> | undefined {
+    const { changes } = this;
+    this.changes = new Changes(this.nextOrder, maxListed);
+    this.sharedBelow = ++this.stamp;
+    return changes;
   }
 
   private refresh(entry: Entry<S>): Entry<S> {
@@ -127,7 +141,7 @@ export class KeyedState<S> {
   private reclaim(shared: Entry<S>): Entry<S> {
     this.loan?.settle(shared);
     const entry = this.loan ? shared : this.replace(shared);
-    if (this.changes) entry.changeSlot = this.changes.changed.push(entry) - 1;
+    this.changes?.add(entry);
     return entry;
   }
 

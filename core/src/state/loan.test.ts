@@ -1,11 +1,12 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { KeyedState } from './keyed-state.ts';
+import { ALWAYS_LISTED, KeyedState } from './keyed-state.ts';
 
 const key = fc.nat(11);
 const step = fc.oneof(
   { weight: 5, arbitrary: fc.record({ kind: fc.constant('change' as const), key }) },
   { weight: 2, arbitrary: fc.record({ kind: fc.constant('remove' as const), key }) },
+  { weight: 1, arbitrary: fc.constant({ kind: 'flood' as const }) },
   { weight: 2, arbitrary: fc.constant({ kind: 'write' as const }) },
   { weight: 1, arbitrary: fc.record({ kind: fc.constant('lend' as const), full: fc.boolean() }) },
 );
@@ -39,11 +40,13 @@ test('a loan hands over each key once, as it was at the cut, whatever happens me
         };
         return { loan, finish };
       };
+      const change = (key: number) => (keys.get(key) ?? keys.add(key, { count: 0 })).state.count++;
       let open: ReturnType<typeof lend> | undefined;
       for (const next of steps) {
         if (next.kind === 'write') open?.loan.writeNext();
-        else if (next.kind === 'change')
-          (keys.get(next.key) ?? keys.add(next.key, { count: 0 })).state.count++;
+        else if (next.kind === 'flood') {
+          for (let many = 100; many <= 100 + ALWAYS_LISTED; many++) change(many);
+        } else if (next.kind === 'change') change(next.key);
         else if (next.kind === 'remove') {
           const entry = keys.get(next.key);
           if (entry) keys.remove(entry);

@@ -48,7 +48,7 @@ export interface StateAccess {
   cut(full?: boolean): StateCut;
   /**
    * For a host that never calls `cut`, where there are keys. `write` must not throw, nor keep what it is given,
-   * and one loan must be over before the next. It is also full where most keys have changed.
+   * and one loan must be over before the next. It is also full where that is no larger.
    */
   lend?(full: boolean, write: (saved: SavedKey) => void): StateLoan;
   /** A copy of one key's state, in the form that users see. */
