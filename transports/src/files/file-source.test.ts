@@ -185,6 +185,12 @@ describe('values', () => {
     ]);
   });
 
+  test('text from a table loses the spaces around it, and text from JSON keeps them', async () => {
+    const fields = { net: 'text' } as const;
+    expect(await readAll(fileSource(file('n, net\n1, ak\n2,ak \n'), { fields }))).toEqual([{ net: 'ak' }, { net: 'ak' }]);
+    expect(await readAll(fileSource(file('{"net":" ak"}\n'), { fields }))).toEqual([{ net: ' ak' }]);
+  });
+
   test('a later row can settle the order of day and month; if none does, the error names the option', async () => {
     const fields = { day: 'time' } as const;
     const settled = await readAll(fileSource(file('day,x\n01/02/2024,1\n01/20/2024,2\n'), { fields }));

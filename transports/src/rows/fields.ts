@@ -26,12 +26,15 @@ export class FieldPicker {
   readonly #fields: readonly Field[];
   readonly #rows: RowReader;
   readonly #input: string;
+  /** A table's cells are padded by hand, or by a space after each comma. JSON's strings are as they were meant. */
+  readonly #trims: boolean;
 
   /** `rows` must have found the input's layout. */
   constructor(input: string, rows: RowReader, options: RowOptions, evidence: Evidence = {}) {
     const table = rows.layout?.format === 'csv' ? rows.layout : undefined;
     this.#input = input;
     this.#rows = rows;
+    this.#trims = table !== undefined;
     this.#fields = Object.entries(options.fields ?? {}).map(([name, kind]) => {
       const column = table && columnFor(name, kind, table.columns, input);
       const reader = readerFor(kind, options, table?.delimiter);
@@ -47,7 +50,10 @@ export class FieldPicker {
   pick(row: unknown): Row {
     if (typeof row !== 'object' || row === null) throw new ValueError('is not an object');
     const picked: Record<string, unknown> = {};
-    for (const field of this.#fields) picked[field.name] = this.#read(field, field.valueIn(row as Row), true);
+    for (const field of this.#fields) {
+      const value = this.#read(field, field.valueIn(row as Row), true);
+      picked[field.name] = this.#trims && typeof value === 'string' ? value.trim() : value;
+    }
     return picked;
   }
 
@@ -108,7 +114,7 @@ class Field {
   read(value: unknown): unknown {
     const blank = value === undefined || value === null || (this.#reader !== undefined && isSpace(value));
     const result = blank ? undefined : this.#convert(value);
-    if (result === undefined && !this.#optional) throw new ValueError('is missing');
+    if (result === undefined && !this.#optional) throw new ValueError('is missing, and its kind has no "?"');
     return result;
   }
 
