@@ -187,7 +187,10 @@ describe('values', () => {
 
   test('text from a table loses the spaces around it, and text from JSON keeps them', async () => {
     const fields = { net: 'text' } as const;
-    expect(await readAll(fileSource(file('n, net\n1, ak\n2,ak \n'), { fields }))).toEqual([{ net: 'ak' }, { net: 'ak' }]);
+    expect(await readAll(fileSource(file('n, net\n1, ak\n2,ak \n'), { fields }))).toEqual([
+      { net: 'ak' },
+      { net: 'ak' },
+    ]);
     expect(await readAll(fileSource(file('{"net":" ak"}\n'), { fields }))).toEqual([{ net: ' ak' }]);
   });
 
@@ -224,6 +227,18 @@ describe('values', () => {
     expectTypeOf(cells).toEqualTypeOf<Source<string | undefined>>();
     expect([await readAll(lines), await readAll(cells)]).toEqual([[3, 3], ['2']]);
     expect(await readAll(fileSource(path, { format: 'lines' }))).toEqual(['a,b', '', '1,2']);
+  });
+
+  test('a decode that parses a row which is parsed already is told so', async () => {
+    const source = fileSource(file('{"n":1}\n'), {
+      format: 'jsonl',
+      decode: (raw) => JSON.parse(raw as string),
+    });
+    await expect(readAll(source)).rejects.toThrow('decode gets the parsed row. Leave format out');
+  });
+
+  test('rows of no stated type can be used as they are', () => {
+    expectTypeOf(fileSource('quakes.jsonl')).toEqualTypeOf<Source<ReturnType<typeof JSON.parse>>>();
   });
 
   test('an empty file has no rows, and a name may look like a glob', async () => {

@@ -2,10 +2,12 @@ import { describe, type Source, type SourceReader } from '#core';
 import { FormatError } from '#transports/formats';
 import {
   checkRowOptions,
+  decoderOf,
   type Fields,
   type RowOf,
   type RowOptions,
   type TextOptions,
+  type UncheckedRow,
   type WithCells,
   type WithFields,
   type WithJson,
@@ -50,11 +52,11 @@ export function fileSource<T = Record<string, string>>(
   path: Path,
   options: FileSourceOptions & WithCells<T>,
 ): Source<T>;
-export function fileSource<T = unknown>(path: Path, options: FileSourceOptions & WithJson<T>): Source<T>;
-export function fileSource<T = unknown>(path: Path, options?: FileSourceOptions): Source<T>;
+export function fileSource<T = UncheckedRow>(path: Path, options: FileSourceOptions & WithJson<T>): Source<T>;
+export function fileSource<T = UncheckedRow>(path: Path, options?: FileSourceOptions): Source<T>;
 export function fileSource(path: Path, options: FileSourceOptions & RowOptions = {}): Source<unknown> {
   const pattern = toPath('fileSource', path);
-  const { follow = false, lost = 'fail', shared, invalid, decode } = options;
+  const { follow = false, lost = 'fail', shared, invalid } = options;
   checkRowOptions('fileSource', options);
   if (lost !== 'fail' && lost !== 'skip') {
     throw new TypeError(`fileSource: lost is ${describe(lost)}. Give 'fail' or 'skip'.`);
@@ -64,7 +66,7 @@ export function fileSource(path: Path, options: FileSourceOptions & RowOptions =
     local: shared ? undefined : `the file ${pattern}`,
     replayable: true,
     invalid,
-    decode: decode as ((raw: unknown) => unknown) | undefined,
+    decode: decoderOf(options),
     splits: (context) => explaining(pattern, listFileSplits({ pattern, follow, lost }, context)),
     async open({ split, logger }) {
       const assignment = split.details!;

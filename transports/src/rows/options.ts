@@ -14,6 +14,10 @@ export type RowOf<F extends Fields> = {
     (F[Name] extends 'text' | 'text?' ? string : number) | (F[Name] extends `${string}?` ? undefined : never);
 };
 
+/** Rows whose type was not given are taken on trust, as the result of `JSON.parse` is. */
+// oxlint-disable-next-line typescript/no-explicit-any
+export type UncheckedRow = any;
+
 /** How a source turns text into values. */
 export interface TextOptions {
   /** `'csv'` covers TSV too, and `'json'` is one array. */
@@ -58,6 +62,24 @@ export interface WithCells<T> {
 export interface WithJson<T> {
   readonly format: 'jsonl' | 'json';
   readonly decode?: ((value: unknown) => T) | undefined;
+}
+
+/** What a `decode` that was written for lines throws when it is given a parsed row. */
+const TAKEN_FOR_TEXT = /\[object Object\]|\.(split|trim|match|slice|startsWith) is not a function/;
+
+/** The source's `decode`. Where it seems to expect a line and gets a row, its error says so. */
+export function decoderOf({ decode, format }: RowOptions): ((raw: unknown) => unknown) | undefined {
+  const given = decode as ((raw: unknown) => unknown) | undefined;
+  if (given === undefined || format === undefined || format === 'lines') return given;
+  return (row) => {
+    try {
+      return given(row);
+    } catch (error) {
+      if (!(error instanceof Error) || !TAKEN_FOR_TEXT.test(error.message)) throw error;
+      const advice = `With format: '${format}', decode gets the parsed row. Leave format out to get the line`;
+      throw new Error(`${error.message}. ${advice}`, { cause: error });
+    }
+  };
 }
 
 export function checkRowOptions(connector: string, options: RowOptions): void {

@@ -1,10 +1,12 @@
 import { describe, toMillis, type Duration, type Source } from '#core';
 import {
   checkRowOptions,
+  decoderOf,
   type Fields,
   type RowOf,
   type RowOptions,
   type TextOptions,
+  type UncheckedRow,
   type WithCells,
   type WithFields,
   type WithJson,
@@ -38,7 +40,7 @@ export function socketSource<T>(options: SocketSourceOptions & WithLines<T>): So
 export function socketSource<T = Record<string, string>>(
   options: SocketSourceOptions & WithCells<T>,
 ): Source<T>;
-export function socketSource<T = unknown>(options: SocketSourceOptions & WithJson<T>): Source<T>;
+export function socketSource<T = UncheckedRow>(options: SocketSourceOptions & WithJson<T>): Source<T>;
 export function socketSource(options: SocketSourceOptions & { format?: 'lines' | undefined }): Source<string>;
 export function socketSource(options: SocketSourceOptions & RowOptions): Source<unknown> {
   const {
@@ -62,7 +64,7 @@ export function socketSource(options: SocketSourceOptions & RowOptions): Source<
     name: `socketSource(${label})`,
     replayable: false,
     invalid,
-    decode: decode as ((raw: unknown) => unknown) | undefined,
+    decode: decoderOf(options),
     splits: () => [{ id: '0', label, unit: 'line' }],
     open: ({ logger }) => new SocketReader({ host, port, reconnect, giveUpAfterMs }, rows, logger),
   };
