@@ -7,44 +7,44 @@ const MAX_DELAY_MS = 2 ** 31 - 1;
 export class Clock {
   /** The latest time that was read. */
   latest: number;
-  private readonly scheduler: SchedulerLike;
-  private readonly onAlarm: () => void;
-  private alarmTime = Infinity;
-  private alarm: Subscription | undefined = undefined;
+  readonly #scheduler: SchedulerLike;
+  readonly #onAlarm: () => void;
+  #alarmTime = Infinity;
+  #alarm: Subscription | undefined = undefined;
 
   constructor(scheduler: SchedulerLike, onAlarm: () => void = () => {}, notBefore = -Infinity) {
-    this.scheduler = scheduler;
-    this.onAlarm = onAlarm;
+    this.#scheduler = scheduler;
+    this.#onAlarm = onAlarm;
     this.latest = notBefore;
   }
 
   now(): number {
-    const now = Math.floor(this.scheduler.now());
+    const now = Math.floor(this.#scheduler.now());
     if (now > this.latest) this.latest = now;
     return this.latest;
   }
 
   /** Makes the alarm ring once, at `time`, unless it is already set for earlier. */
   ringBy(time: number): void {
-    if (time >= this.alarmTime) return;
+    if (time >= this.#alarmTime) return;
     this.cancel();
-    this.alarmTime = time;
-    const delay = time <= this.latest ? 0 : Math.min(Math.max(time - this.scheduler.now(), 0), MAX_DELAY_MS);
-    const alarm = this.scheduler.schedule(() => this.ring(), delay);
+    this.#alarmTime = time;
+    const delay = time <= this.latest ? 0 : Math.min(Math.max(time - this.#scheduler.now(), 0), MAX_DELAY_MS);
+    const alarm = this.#scheduler.schedule(() => this.#ring(), delay);
     // A synchronous scheduler has rung already, and the alarm may have been set anew.
-    if (this.alarmTime === time && !this.alarm) this.alarm = alarm;
+    if (this.#alarmTime === time && !this.#alarm) this.#alarm = alarm;
   }
 
   cancel(): void {
-    this.alarm?.unsubscribe();
-    this.alarm = undefined;
-    this.alarmTime = Infinity;
+    this.#alarm?.unsubscribe();
+    this.#alarm = undefined;
+    this.#alarmTime = Infinity;
   }
 
-  private ring(): void {
-    const time = this.alarmTime;
+  #ring(): void {
+    const time = this.#alarmTime;
     this.cancel();
     if (this.now() < time) this.ringBy(time);
-    else this.onAlarm();
+    else this.#onAlarm();
   }
 }

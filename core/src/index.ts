@@ -23,6 +23,7 @@ export * from './runtime/snapshot-codec.ts';
 export type { Snapshot } from './runtime/snapshot.ts';
 export * from './runtime/with-runtime.ts';
 export type { Entry, Holder } from './state/entry.ts';
+export { accessTo } from './state/keyed-access.ts';
 export type * from './state/keyed-logic.ts';
 export * from './state/keyed-operator.ts';
 export * from './state/match-state.ts';

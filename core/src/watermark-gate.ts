@@ -19,20 +19,20 @@ export class WatermarkGate {
   idle = false;
   /** The last watermark of each input; infinite once it has finished. */
   readonly watermarks: number[];
-  private readonly idleInputs: boolean[];
-  private readonly output: GateOutput;
+  readonly #idleInputs: boolean[];
+  readonly #output: GateOutput;
 
   constructor(inputs: number, output: GateOutput) {
     this.watermarks = Array.from({ length: inputs }, () => -Infinity);
-    this.idleInputs = Array.from({ length: inputs }, () => false);
-    this.output = output;
+    this.#idleInputs = Array.from({ length: inputs }, () => false);
+    this.#output = output;
   }
 
   advance(input: number, timestamp: number): void {
     if (timestamp <= this.watermarks[input]!) return;
     this.watermarks[input] = timestamp;
-    this.idleInputs[input] = false;
-    this.update();
+    this.#idleInputs[input] = false;
+    this.#update();
   }
 
   finish(input: number): void {
@@ -40,9 +40,9 @@ export class WatermarkGate {
   }
 
   setIdle(input: number, idle: boolean): void {
-    if (this.idleInputs[input] === idle || this.watermarks[input] === Infinity) return;
-    this.idleInputs[input] = idle;
-    this.update();
+    if (this.#idleInputs[input] === idle || this.watermarks[input] === Infinity) return;
+    this.#idleInputs[input] = idle;
+    this.#update();
   }
 
   /** The input that holds the watermark back, if any is active. */
@@ -50,23 +50,23 @@ export class WatermarkGate {
     let slowest: number | undefined;
     for (let input = 0; input < this.watermarks.length; input++) {
       const least = slowest === undefined ? Infinity : this.watermarks[slowest]!;
-      if (!this.idleInputs[input] && this.watermarks[input]! < least) slowest = input;
+      if (!this.#idleInputs[input] && this.watermarks[input]! < least) slowest = input;
     }
     return slowest;
   }
 
-  private update(): void {
+  #update(): void {
     const slowest = this.slowestInput();
-    const idle = slowest === undefined && this.idleInputs.includes(true);
+    const idle = slowest === undefined && this.#idleInputs.includes(true);
     let next = slowest === undefined ? Infinity : this.watermarks[slowest]!;
-    if (idle) next = Math.max(...this.watermarks.filter((_, input) => this.idleInputs[input]));
+    if (idle) next = Math.max(...this.watermarks.filter((_, input) => this.#idleInputs[input]));
 
     const wasIdle = this.idle;
     this.idle = idle;
-    if (wasIdle && !idle) this.output.signal({ kind: 'idleness', idle });
+    if (wasIdle && !idle) this.#output.signal({ kind: 'idleness', idle });
     const moves = next > this.watermark;
-    if (moves) this.output.watermark((this.watermark = next));
+    if (moves) this.#output.watermark((this.watermark = next));
     // A watermark wakes the input that it arrives on, so idleness is said after it.
-    if (idle && (moves || !wasIdle)) this.output.signal({ kind: 'idleness', idle });
+    if (idle && (moves || !wasIdle)) this.#output.signal({ kind: 'idleness', idle });
   }
 }

@@ -1,4 +1,5 @@
 import type { SchedulerLike } from 'rxjs';
+import { accessTo } from '#core';
 import type { Collector, OperatorContext, Processor, RestoredState } from '#core';
 import type { Cursor } from '../channels/origin.ts';
 import type { Exchange, Plan, Stage, Step } from '../plan/plan.ts';
@@ -137,6 +138,7 @@ export class Chain implements Fed {
       scheduler,
       onComplete: 'fire',
       restored,
+      accessTo,
       counters,
       cursor: this.cursor,
       enter(work) {

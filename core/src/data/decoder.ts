@@ -6,16 +6,16 @@ type BinaryType = (new (buffer: ArrayBuffer) => unknown) & { from(buffer: ArrayB
 
 /** Reads the values of one `Encoder`, in order. Nothing that it returns shares memory with the input. */
 export class Decoder extends ByteReader {
-  private readonly shapes: string[][] = [];
-  private readonly objects: unknown[] = [];
+  readonly #shapes: string[][] = [];
+  readonly #objects: unknown[] = [];
 
   value(): unknown {
-    const value = this.read(0);
-    while (this.objects.length > 0) this.objects.pop();
+    const value = this.#read(0);
+    while (this.#objects.length > 0) this.#objects.pop();
     return value;
   }
 
-  private read(depth: number): unknown {
+  #read(depth: number): unknown {
     const tag = this.byte();
     if (tag >= tags.SMALL_UINT) return tag - tags.SMALL_UINT;
     switch (tag) {
@@ -33,87 +33,87 @@ export class Decoder extends ByteReader {
       case tags.STRING:
         return this.string();
       case tags.BIGINT:
-        return this.bigint();
+        return this.#bigint();
       case tags.REFERENCE:
-        return this.lookUp(this.objects);
+        return this.#lookUp(this.#objects);
       default:
         if (depth === MAX_DEPTH) throw this.damaged(`it is nested more than ${MAX_DEPTH} deep`);
-        return this.object(tag, depth + 1);
+        return this.#object(tag, depth + 1);
     }
   }
 
-  private object(tag: number, depth: number): unknown {
+  #object(tag: number, depth: number): unknown {
     switch (tag) {
       case tags.ARRAY:
-        return this.array(depth);
+        return this.#array(depth);
       case tags.NEW_SHAPE:
       case tags.KNOWN_SHAPE: {
-        const object = this.note({});
-        const names = tag === tags.NEW_SHAPE ? this.newShape() : this.lookUp(this.shapes);
-        for (const name of names) setField(object, name, this.read(depth));
+        const object = this.#note({});
+        const names = tag === tags.NEW_SHAPE ? this.#newShape() : this.#lookUp(this.#shapes);
+        for (const name of names) setField(object, name, this.#read(depth));
         return object;
       }
       case tags.DICTIONARY:
       case tags.BARE_DICTIONARY: {
-        const object = this.note(
+        const object = this.#note(
           tag === tags.DICTIONARY ? {} : (Object.create(null) as Record<string, unknown>),
         );
-        for (let left = this.uint(); left > 0; left--) setField(object, this.string(), this.read(depth));
+        for (let left = this.uint(); left > 0; left--) setField(object, this.string(), this.#read(depth));
         return object;
       }
       case tags.MAP: {
-        const map = this.note(new Map());
-        for (let left = this.uint(); left > 0; left--) map.set(this.read(depth), this.read(depth));
+        const map = this.#note(new Map());
+        for (let left = this.uint(); left > 0; left--) map.set(this.#read(depth), this.#read(depth));
         return map;
       }
       case tags.SET: {
-        const set = this.note(new Set());
-        for (let left = this.uint(); left > 0; left--) set.add(this.read(depth));
+        const set = this.#note(new Set());
+        for (let left = this.uint(); left > 0; left--) set.add(this.#read(depth));
         return set;
       }
       case tags.DATE:
-        return this.note(new Date(this.float()));
+        return this.#note(new Date(this.float()));
       case tags.BINARY:
-        return this.note(this.binary());
+        return this.#note(this.#binary());
       default:
         throw this.damaged(`${tag} is no known type`);
     }
   }
 
-  private array(depth: number): unknown[] {
+  #array(depth: number): unknown[] {
     const length = this.uint();
     // The first push reserves 17 slots, which millions of restored pairs would keep for good.
-    const array = this.note<unknown[]>(length === 2 ? [0, 0] : []);
-    for (let index = 0; index < length; index++) array[index] = this.read(depth);
+    const array = this.#note<unknown[]>(length === 2 ? [0, 0] : []);
+    for (let index = 0; index < length; index++) array[index] = this.#read(depth);
     return array;
   }
 
-  private note<T>(object: T): T {
-    this.objects.push(object);
+  #note<T>(object: T): T {
+    this.#objects.push(object);
     return object;
   }
 
-  private lookUp<T>(table: readonly T[]): T {
+  #lookUp<T>(table: readonly T[]): T {
     const found = table[this.uint()];
     if (found === undefined) throw this.damaged('it refers to something that is not there');
     return found;
   }
 
-  private newShape(): string[] {
+  #newShape(): string[] {
     const names: string[] = [];
     for (let left = this.uint(); left > 0; left--) names.push(this.string());
-    this.shapes.push(names);
+    this.#shapes.push(names);
     return names;
   }
 
-  private bigint(): bigint {
+  #bigint(): bigint {
     const digits = this.string();
     if (!/^-?\d+$/.test(digits)) throw this.damaged('a bigint has no digits');
     return BigInt(digits);
   }
 
-  private binary(): unknown {
-    const name = this.lookUp(tags.BINARY_TYPES);
+  #binary(): unknown {
+    const name = this.#lookUp(tags.BINARY_TYPES);
     const { buffer } = new Uint8Array(this.bytes());
     if (name === 'ArrayBuffer') return buffer;
     const type = (globalThis as unknown as Record<string, BinaryType | undefined>)[name];

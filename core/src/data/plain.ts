@@ -32,25 +32,25 @@ const FEW = 12;
 
 /** Numbers the objects met in one value. Most values hold only a few, and a scan beats a `Map` there. */
 export class Seen {
-  private readonly few: object[] = [];
-  private many: Map<object, number> | undefined = undefined;
+  readonly #few: object[] = [];
+  #many: Map<object, number> | undefined = undefined;
 
   /** The number of `object` if it was met before. Otherwise it gets the next number, and the answer is -1. */
   meet(object: object): number {
-    const { few } = this;
+    const few = this.#few;
     for (let index = 0; index < few.length; index++) if (few[index] === object) return index;
     if (few.length < FEW) {
       few.push(object);
       return -1;
     }
-    const many = (this.many ??= new Map<object, number>());
+    const many = (this.#many ??= new Map<object, number>());
     const known = many.get(object);
     if (known === undefined) many.set(object, FEW + many.size);
     return known ?? -1;
   }
 
   clear(): void {
-    while (this.few.length > 0) this.few.pop();
-    this.many = undefined;
+    while (this.#few.length > 0) this.#few.pop();
+    this.#many = undefined;
   }
 }

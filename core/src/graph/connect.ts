@@ -6,15 +6,15 @@ import type { Collector, OperatorContext, Processor } from './operator.ts';
 
 /** Where an RxJS observable feeds a chain of operators. */
 class Inlet extends Subscriber<unknown> {
-  private readonly collector: Collector;
-  private readonly takesValues: boolean;
-  private readonly outlet: Subscriber<unknown>;
+  readonly #collector: Collector;
+  readonly #takesValues: boolean;
+  readonly #outlet: Subscriber<unknown>;
 
   constructor(outlet: Subscriber<unknown>, collector: Collector, takesValues: boolean) {
     super(outlet);
-    this.outlet = outlet;
-    this.collector = collector;
-    this.takesValues = takesValues;
+    this.#outlet = outlet;
+    this.#collector = collector;
+    this.#takesValues = takesValues;
   }
 
   override next(input: unknown): void {
@@ -23,20 +23,20 @@ class Inlet extends Subscriber<unknown> {
     const { host } = ambient;
     if (host) ambient.host = undefined;
     try {
-      if (this.takesValues) this.collector.record(input, NaN, undefined);
-      else feed(this.collector, input);
+      if (this.#takesValues) this.#collector.record(input, NaN, undefined);
+      else feed(this.#collector, input);
     } catch (error) {
-      this.outlet.error(error);
+      this.#outlet.error(error);
     }
     if (host) ambient.host = host;
   }
 
   protected override _error(error: unknown): void {
-    withAmbientHost(undefined, () => this.outlet.error(error));
+    withAmbientHost(undefined, () => this.#outlet.error(error));
   }
 
   protected override _complete(): void {
-    enter(this.outlet, () => this.collector.complete());
+    enter(this.#outlet, () => this.#collector.complete());
     this.unsubscribe();
   }
 }
@@ -56,32 +56,33 @@ function enter(outlet: Subscriber<unknown>, work: () => void): void {
 class Chain {
   readonly processors: Processor[] = [];
   readonly inlets: [source: Observable<unknown>, inlet: Inlet][] = [];
-  private readonly outlet: Subscriber<unknown>;
-  private readonly host: Host;
+  readonly #outlet: Subscriber<unknown>;
+  readonly #host: Host;
 
   constructor(outlet: Subscriber<unknown>, host: Host) {
-    this.outlet = outlet;
-    this.host = host;
+    this.#outlet = outlet;
+    this.#host = host;
   }
 
   add(node: GraphNode, output: Collector): void {
     const { spec, inputs } = node;
-    const processor = spec.open ? this.open(node, output) : undefined;
+    const processor = spec.open ? this.#open(node, output) : undefined;
     const takesValues = spec.takesValues ?? false;
     for (const [index, input] of inputs.entries()) {
       const collector = processor?.input?.(index) ?? processor ?? output;
       if (input instanceof GraphNode && !takesValues && !input.spec.givesValues) this.add(input, collector);
-      else this.inlets.push([input, new Inlet(this.outlet, collector, takesValues)]);
+      else this.inlets.push([input, new Inlet(this.#outlet, collector, takesValues)]);
     }
   }
 
-  private open(node: GraphNode, output: Collector): Processor {
-    const { host, outlet } = this;
+  #open(node: GraphNode, output: Collector): Processor {
+    const host = this.#host;
     const context: Omit<OperatorContext, 'id' | 'restored'> = {
       scheduler: host.scheduler,
       onComplete: host.onComplete,
+      accessTo: host.accessTo,
       counters: { lateRecords: 0, skippedRecords: 0 },
-      enter: (work) => enter(outlet, work),
+      enter: (work) => enter(this.#outlet, work),
       warn: (message) => host.warn(message),
       inputIsCaughtUp: () => true,
       pause: () => false,
@@ -89,7 +90,7 @@ class Chain {
     const instance = host.attach(node, (id, restored) =>
       node.spec.open!(output, { ...context, id, restored }),
     );
-    outlet.add(() => {
+    this.#outlet.add(() => {
       instance.processor.close?.();
       instance.release?.();
     });

@@ -1,7 +1,7 @@
 // How an operator finds the host of its subscription. Neither way works alone: the chain of subscribers
 // ends at `share()`, and the variable is unset when `retry` or `switchMap` subscribes later.
 import { asyncScheduler, Subscriber, type SchedulerLike } from 'rxjs';
-import type { RestoredState } from '../state/saved.ts';
+import type { AccessTo, RestoredState } from '../state/saved.ts';
 import { nodesAbove, type GraphNode } from './graph.ts';
 import { identify } from './identity.ts';
 import type { Processor } from './operator.ts';
@@ -11,6 +11,7 @@ import { destinationOf } from './rxjs-internals.ts';
 export interface Host {
   readonly scheduler: SchedulerLike;
   readonly onComplete: 'fire' | 'suspend';
+  readonly accessTo?: AccessTo;
   warn(message: string): void;
   /** Opens an instance of `node` with its id and saved state. `release` is called when it has closed. */
   attach(

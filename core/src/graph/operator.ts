@@ -3,7 +3,7 @@
 // only where it meets plain RxJS.
 import type { SchedulerLike } from 'rxjs';
 import type { Signal, TimeKind } from '../elements.ts';
-import type { RestoredState, StateAccess } from '../state/saved.ts';
+import type { AccessTo, RestoredState, StateAccess } from '../state/saved.ts';
 import type { Window } from '../window.ts';
 
 /** Where an operator sends its output. A failure is thrown, and the host catches it. */
@@ -29,7 +29,7 @@ export interface Processor<T = unknown, K = unknown> extends Collector<T, K> {
   /** Takes what a sender has combined for one key and slice; see {@link Combiner}. */
   partial?(accumulator: unknown, sliceStart: number, key: K, records: number): void;
   status?(): OperatorStatus;
-  readonly state?: StateAccess;
+  readonly state?: StateAccess | undefined;
 }
 
 /** What an operator can say about its progress. Finding it may visit every key. */
@@ -55,6 +55,8 @@ export interface OperatorContext {
   /** Whether completion fires the open windows, or leaves them for a snapshot. */
   readonly onComplete: 'fire' | 'suspend';
   readonly restored: RestoredState | undefined;
+  /** Given by a host that saves or shows state. Without one, a browser's bundle can leave all that out. */
+  readonly accessTo: AccessTo | undefined;
   /** Counts that the host may read at any time, at no cost. */
   readonly counters: { lateRecords: number; skippedRecords: number };
   /** In a job, which item of input is being handled. An operator that finishes a record later puts it back then. */

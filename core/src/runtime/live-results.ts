@@ -9,18 +9,18 @@ type Row = WindowResult<unknown, unknown>;
 export class LiveResults {
   rows: readonly Row[] = Object.freeze([]);
   /** Each key's rows, and where they begin in `rows`. */
-  private readonly byKey = new Map<KeyId, { rows: Row[]; offset: number }>();
-  private readonly stale = new Map<KeyId, unknown>();
+  readonly #byKey = new Map<KeyId, { rows: Row[]; offset: number }>();
+  readonly #stale = new Map<KeyId, unknown>();
   /** The same as `rows`, but not frozen: V8 copies a frozen array many times more slowly. */
-  private working: Row[] = [];
+  #working: Row[] = [];
 
   markStale(key: unknown): void {
-    this.stale.set(keyId(key), key);
+    this.#stale.set(keyId(key), key);
   }
 
   /** For a new instance of the operator, or none: every row may have changed. */
   markAllStale(state: StateAccess | undefined): void {
-    for (const { rows } of this.byKey.values()) this.markStale(rows[0]!.key);
+    for (const { rows } of this.#byKey.values()) this.markStale(rows[0]!.key);
     for (const key of state?.keys?.() ?? []) this.markStale(key);
   }
 
@@ -28,29 +28,29 @@ export class LiveResults {
   update(state: StateAccess | undefined): boolean {
     let changed = false;
     let moved = false;
-    for (const [id, key] of this.stale) {
-      const known = this.byKey.get(id);
+    for (const [id, key] of this.#stale) {
+      const known = this.#byKey.get(id);
       const old = known?.rows ?? [];
       const rows = keepUnchanged(state?.results?.(key) ?? [], old);
       if (rows.length === old.length && rows.every((row, index) => row === old[index])) continue;
       changed = true;
       if (rows.length !== old.length) moved = true;
-      else rows.forEach((row, index) => (this.working[known!.offset + index] = row));
-      if (rows.length === 0) this.byKey.delete(id);
+      else rows.forEach((row, index) => (this.#working[known!.offset + index] = row));
+      if (rows.length === 0) this.#byKey.delete(id);
       else if (known) known.rows = rows;
-      else this.byKey.set(id, { rows, offset: 0 });
+      else this.#byKey.set(id, { rows, offset: 0 });
     }
-    this.stale.clear();
-    if (moved) this.layOut();
-    if (changed) this.rows = Object.freeze(this.working.slice());
+    this.#stale.clear();
+    if (moved) this.#layOut();
+    if (changed) this.rows = Object.freeze(this.#working.slice());
     return changed;
   }
 
-  private layOut(): void {
-    this.working = [];
-    for (const place of this.byKey.values()) {
-      place.offset = this.working.length;
-      for (const row of place.rows) this.working.push(row);
+  #layOut(): void {
+    this.#working = [];
+    for (const place of this.#byKey.values()) {
+      place.offset = this.#working.length;
+      for (const row of place.rows) this.#working.push(row);
     }
   }
 }

@@ -46,78 +46,78 @@ export interface Runtime {
 
 export class EmbeddedRuntime implements Runtime {
   readonly state$: Observable<Snapshot<undefined>>;
-  private readonly settings: RunSettings;
-  private readonly restore: readonly SavedOperator[];
-  private readonly views: ViewListeners = new Set();
-  private readonly resultsById = new Map<string, Observable<unknown>>();
-  private run: Run | undefined = undefined;
-  private phase: 'unused' | 'running' | 'completed' | 'freed' = 'unused';
+  readonly #settings: RunSettings;
+  readonly #restore: readonly SavedOperator[];
+  readonly #views: ViewListeners = new Set();
+  readonly #resultsById = new Map<string, Observable<unknown>>();
+  #run: Run | undefined = undefined;
+  #phase: 'unused' | 'running' | 'completed' | 'freed' = 'unused';
 
   constructor(restore: readonly SavedOperator[], settings: Omit<RunSettings, 'onAttach'>) {
-    this.restore = restore;
-    this.settings = { ...settings, onAttach: () => this.operatorsChanged() };
-    this.state$ = observe(this.views, () => ({
-      states: () => this.run?.states() ?? [],
-      read: () => (this.phase === 'freed' || this.run?.busyOperator() ? undefined : this.snapshot()),
+    this.#restore = restore;
+    this.#settings = { ...settings, onAttach: () => this.#operatorsChanged() };
+    this.state$ = observe(this.#views, () => ({
+      states: () => this.#run?.states() ?? [],
+      read: () => (this.#phase === 'freed' || this.#run?.busyOperator() ? undefined : this.snapshot()),
     }));
   }
 
   snapshot<M>(options: { readonly meta?: M } = {}): Snapshot<M> {
     checkOptions('snapshot', options, ['meta']);
-    if (this.phase === 'freed') {
+    if (this.#phase === 'freed') {
       throw new SnapshotError(
         'The pipeline was unsubscribed or failed, which freed its state. Take the snapshot first.',
       );
     }
-    return makeSnapshot(this.run?.save() ?? [...this.restore], copyData(options.meta as M));
+    return makeSnapshot(this.#run?.save() ?? [...this.#restore], copyData(options.meta as M));
   }
 
   stateOf<S>(id: string, key?: unknown): S | undefined {
-    return this.accessTo('stateOf', id)?.read?.(key) as S | undefined;
+    return this.#accessTo('stateOf', id)?.read?.(key) as S | undefined;
   }
 
   results<V, K>(id: string): Observable<readonly WindowResult<V, K>[]> {
-    if (!this.resultsById.has(id)) this.resultsById.set(id, this.observeResults(id));
-    return this.resultsById.get(id) as Observable<readonly WindowResult<V, K>[]>;
+    if (!this.#resultsById.has(id)) this.#resultsById.set(id, this.#observeResults(id));
+    return this.#resultsById.get(id) as Observable<readonly WindowResult<V, K>[]>;
   }
 
   explain(): Explanation[] {
-    return this.run?.explain() ?? [];
+    return this.#run?.explain() ?? [];
   }
 
   begin(pipeline: Observable<unknown>): Run {
-    if (this.phase === 'running') {
+    if (this.#phase === 'running') {
       throw new Error(
         'withRuntime: this runtime already serves a subscription. Put share() after withRuntime, ' +
           'or create a runtime for each subscription.',
       );
     }
-    this.run = new Run(pipeline, this.restore, this.settings);
-    this.phase = 'running';
-    this.operatorsChanged();
-    return this.run;
+    this.#run = new Run(pipeline, this.#restore, this.#settings);
+    this.#phase = 'running';
+    this.#operatorsChanged();
+    return this.#run;
   }
 
   /** After completion the state stays, for a last snapshot. Any other end frees it. */
   end(run: Run, completed: boolean): void {
-    if (this.run !== run || this.phase !== 'running') return;
-    this.phase = completed ? 'completed' : 'freed';
-    if (!completed) this.run = undefined;
-    this.operatorsChanged();
-    if (completed) for (const view of this.views) view.flush();
+    if (this.#run !== run || this.#phase !== 'running') return;
+    this.#phase = completed ? 'completed' : 'freed';
+    if (!completed) this.#run = undefined;
+    this.#operatorsChanged();
+    if (completed) for (const view of this.#views) view.flush();
   }
 
-  private operatorsChanged(): void {
-    for (const view of this.views) view.operatorsChanged();
+  #operatorsChanged(): void {
+    for (const view of this.#views) view.operatorsChanged();
   }
 
-  private observeResults(id: string): Observable<unknown> {
-    return observe(this.views, () => {
+  #observeResults(id: string): Observable<unknown> {
+    return observe(this.#views, () => {
       const live = new LiveResults();
       let state: StateAccess | undefined;
       return {
         states: () => {
-          state = this.accessTo('results', id);
+          state = this.#accessTo('results', id);
           if (state && !state.results) {
             throw new TypeError(
               `results: ${describe(id)} is not aggregate, reduceWindow or foldWindow. Use stateOf.`,
@@ -135,14 +135,14 @@ export class EmbeddedRuntime implements Runtime {
     });
   }
 
-  private accessTo(method: string, id: string): StateAccess | undefined {
-    const known = this.run?.statefulIds();
+  #accessTo(method: string, id: string): StateAccess | undefined {
+    const known = this.#run?.statefulIds();
     if (known && !known.includes(id)) {
       throw new RangeError(
         `${method}: no operator is called ${describe(id)}. There are: ${known.join(', ') || 'none'}.`,
       );
     }
-    return this.run?.instances.get(id)?.processor.state;
+    return this.#run?.instances.get(id)?.processor.state;
   }
 }
 

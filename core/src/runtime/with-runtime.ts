@@ -5,13 +5,13 @@ import type { Run } from './run.ts';
 import { EmbeddedRuntime, type Runtime } from './runtime.ts';
 
 class RuntimeSubscriber<T> extends Subscriber<T> {
-  private readonly runtime: EmbeddedRuntime;
-  private readonly run: Run;
+  readonly #runtime: EmbeddedRuntime;
+  readonly #run: Run;
 
   constructor(subscriber: Subscriber<T>, runtime: EmbeddedRuntime, run: Run) {
     super(subscriber);
-    this.runtime = runtime;
-    this.run = run;
+    this.#runtime = runtime;
+    this.#run = run;
   }
 
   protected override _next(value: T): void {
@@ -19,18 +19,18 @@ class RuntimeSubscriber<T> extends Subscriber<T> {
   }
 
   protected override _error(error: unknown): void {
-    this.runtime.end(this.run, false);
+    this.#runtime.end(this.#run, false);
     withAmbientHost(undefined, () => super._error(error));
   }
 
   protected override _complete(): void {
     try {
-      this.run.subscribed();
+      this.#run.subscribed();
     } catch (error) {
       return this._error(error);
     }
     withAmbientHost(undefined, () => {
-      this.runtime.end(this.run, true);
+      this.#runtime.end(this.#run, true);
       super._complete();
     });
   }

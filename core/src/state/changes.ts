@@ -8,16 +8,16 @@ export class Changes<S> {
   listed: Entry<S>[] | undefined = [];
   /** The keys that were in the last cut and have been removed. */
   readonly removed: unknown[] = [];
-  private readonly firstNewOrder: number;
-  private readonly maxListed: number;
+  readonly #firstNewOrder: number;
+  readonly #maxListed: number;
 
   constructor(firstNewOrder: number, maxListed: number) {
-    this.firstNewOrder = firstNewOrder;
-    this.maxListed = maxListed;
+    this.#firstNewOrder = firstNewOrder;
+    this.#maxListed = maxListed;
   }
 
   add(entry: Entry<S>): void {
-    if (++this.count > this.maxListed) this.listed = undefined;
+    if (++this.count > this.#maxListed) this.listed = undefined;
     if (this.listed) entry.changeSlot = this.listed.push(entry) - 1;
   }
 
@@ -26,6 +26,6 @@ export class Changes<S> {
     this.count--;
     const last = this.listed?.pop();
     if (last && last !== entry) this.listed![(last.changeSlot = entry.changeSlot)] = last;
-    if (entry.order < this.firstNewOrder) this.removed.push(entry.key);
+    if (entry.order < this.#firstNewOrder) this.removed.push(entry.key);
   }
 }

@@ -23,7 +23,7 @@ export class Entry<S> implements SavedKey {
   heldTo = 0;
   /** What the operator has worked out from `state` and can work out again. It is dropped with every copy. */
   cache: unknown = undefined;
-  private stored: S;
+  #stored: S;
   readonly order: number;
   eventDue: number | undefined = undefined;
   processingDue: number | undefined = undefined;
@@ -34,21 +34,21 @@ export class Entry<S> implements SavedKey {
   constructor(key: unknown, state: S, order: number, stamp: number) {
     this.key = key;
     this.stamp = stamp;
-    this.stored = state;
+    this.#stored = state;
     this.order = order;
   }
 
   /** Reading it puts back what is held, so no reader ever sees a state that lacks it. */
   get state(): S {
     if (this.holder !== undefined) {
-      this.holder.putBack(this.stored, this);
+      this.holder.putBack(this.#stored, this);
       this.holder = this.held = undefined;
     }
-    return this.stored;
+    return this.#stored;
   }
 
   set state(state: S) {
-    this.stored = state;
+    this.#stored = state;
     this.holder = this.held = undefined;
   }
 

@@ -1,5 +1,6 @@
 import type { TimeKind } from '../elements.ts';
 import type { OperatorStatus } from '../graph/operator.ts';
+import { Cuts } from './cuts.ts';
 import type { KeyedLogic } from './keyed-logic.ts';
 import type { KeyedState } from './keyed-state.ts';
 import type { StateAccess, StateHeader } from './saved.ts';
@@ -10,9 +11,10 @@ export function accessTo<S>(
   logic: KeyedLogic<S>,
   header: () => StateHeader,
 ): StateAccess {
+  const cuts = new Cuts(keys, (state) => logic.copy(state));
   return {
-    cut: (full = false) => ({ header: header(), ...keys.cut(full) }),
-    lend: (full, write) => ({ header: header(), ...keys.lend(full, write) }),
+    cut: (full = false) => ({ header: header(), ...cuts.cut(full) }),
+    lend: (full, write) => ({ header: header(), ...cuts.lend(full, write) }),
     read(key) {
       const entry = keys.peek(key);
       return entry && logic.read(entry);
@@ -27,11 +29,11 @@ export function accessTo<S>(
       for (const entry of keys.all()) yield entry.key;
     },
     watch(watcher) {
-      keys.watchers.add(watcher);
-      keys.rearm();
-      return () => void keys.watchers.delete(watcher);
+      cuts.watchers.add(watcher);
+      cuts.rearm();
+      return () => void cuts.watchers.delete(watcher);
     },
-    rearm: () => keys.rearm(),
+    rearm: () => cuts.rearm(),
   };
 }
 

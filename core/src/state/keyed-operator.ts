@@ -2,7 +2,7 @@ import { Clock } from '../clock.ts';
 import type { Signal } from '../elements.ts';
 import { blame, OperatorError } from '../errors.ts';
 import type { Collector, OperatorContext, OperatorStatus, Processor } from '../graph/operator.ts';
-import { accessTo, firstDue } from './keyed-access.ts';
+import { firstDue, type accessTo } from './keyed-access.ts';
 import type { Entry } from './entry.ts';
 import type { KeyedHost, KeyedLogic } from './keyed-logic.ts';
 import { KeyedState } from './keyed-state.ts';
@@ -32,37 +32,39 @@ export class KeyedOperator<S> implements Processor, KeyedHost<S> {
   readonly keys: KeyedState<S>;
   readonly clock: Clock;
   readonly outbox = new Outbox();
-  readonly state: StateAccess;
+  readonly state: StateAccess | undefined;
   eventTime = -Infinity;
   ending = false;
-  private readonly logic: KeyedLogic<S>;
-  private readonly output: Collector;
-  private phase = IDLE;
-  private fedBack: (() => void)[] = [];
+  readonly #logic: KeyedLogic<S>;
+  readonly #output: Collector;
+  #phase = IDLE;
+  #fedBack: (() => void)[] = [];
   /** The rest of a watermark or of completion, while the host has it paused. */
-  private rest: (() => void) | undefined = undefined;
+  #rest: (() => void) | undefined = undefined;
   /** Whether keys may still be due at or before `eventTime`, because its advance is not through. */
-  private advancing = false;
-  private idle = false;
-  private takingFedBack = false;
+  #advancing = false;
+  #idle = false;
+  #takingFedBack = false;
 
   constructor(output: Collector, context: OperatorContext, makeLogic: (host: KeyedHost<S>) => KeyedLogic<S>) {
     const headers = context.restored?.headers ?? [];
-    this.output = output;
+    this.#output = output;
     this.context = context;
-    this.keys = new KeyedState((state) => this.logic.copy(state));
+    this.keys = new KeyedState();
     const notBefore = Math.max(...headers.map(({ now }) => now ?? -Infinity));
-    this.clock = new Clock(context.scheduler, () => context.enter(() => this.ring()), notBefore);
+    this.clock = new Clock(context.scheduler, () => context.enter(() => this.#ring()), notBefore);
     // The highest, so that no window fires twice. Keys saved under a lower one catch up in `start`.
     this.eventTime = Math.max(...headers.map(({ watermark }) => watermark));
-    this.advancing = headers.some(
+    this.#advancing = headers.some(
       ({ watermark, advancing }) => advancing === true || watermark < this.eventTime,
     );
-    this.logic = makeLogic(this);
-    this.state = accessTo(this.keys, this.logic, () => this.header());
+    this.#logic = makeLogic(this);
+    this.state = (context.accessTo as typeof accessTo | undefined)?.(this.keys, this.#logic, () =>
+      this.#header(),
+    );
     for (const saved of context.restored?.keys ?? []) {
       try {
-        this.logic.restore(saved);
+        this.#logic.restore(saved);
       } catch (error) {
         throw blame(error, context.id, saved.key);
       }
@@ -70,73 +72,74 @@ export class KeyedOperator<S> implements Processor, KeyedHost<S> {
   }
 
   start(): void {
-    if (this.advancing) this.advance();
-    this.setAlarm();
+    if (this.#advancing) this.#advance();
+    this.#setAlarm();
   }
 
   record(value: unknown, timestamp: number, key: unknown): void {
-    if (this.phase !== IDLE) return this.recordLater(value, timestamp, key);
-    if (this.logic.followsClock) this.catchUp();
-    this.phase = WORKING;
+    if (this.#phase !== IDLE) return this.#recordLater(value, timestamp, key);
+    if (this.#logic.followsClock) this.#catchUp();
+    this.#phase = WORKING;
     try {
-      this.logic.onRecord(value, timestamp, key);
+      this.#logic.onRecord(value, timestamp, key);
     } catch (error) {
       throw blame(error, this.context.id, key);
     }
-    if (this.phase === WORKING && this.outbox.isEmpty && this.fedBack.length === 0) this.phase = IDLE;
-    else this.finishStep();
+    if (this.#phase === WORKING && this.outbox.isEmpty && this.#fedBack.length === 0) this.#phase = IDLE;
+    else this.#finishStep();
   }
 
   partial(accumulator: unknown, sliceStart: number, key: unknown, records: number): void {
-    if (this.phase !== IDLE) return this.later(() => this.partial(accumulator, sliceStart, key, records));
-    this.phase = WORKING;
+    if (this.#phase !== IDLE) return this.#later(() => this.partial(accumulator, sliceStart, key, records));
+    this.#phase = WORKING;
     try {
-      this.logic.onPartial!(accumulator, sliceStart, key, records);
+      this.#logic.onPartial!(accumulator, sliceStart, key, records);
     } catch (error) {
       throw blame(error, this.context.id, key);
     }
-    this.finishStep();
+    this.#finishStep();
   }
 
   watermark(timestamp: number): void {
-    if (this.phase !== IDLE) return this.watermarkLater(timestamp);
+    if (this.#phase !== IDLE) return this.#watermarkLater(timestamp);
     if (!(timestamp > this.eventTime)) return;
     this.eventTime = timestamp;
     if (timestamp === Infinity) this.ending = true;
-    if (this.keys.watchers.size > 0) for (const watcher of this.keys.watchers) watcher.headerChanged();
-    this.advance();
+    this.keys.tracker?.watermarkMoved();
+    this.#advance();
   }
 
   signal(signal: Signal): void {
-    if (this.phase !== IDLE) return this.later(() => this.signal(signal));
-    if (signal.kind === 'idleness') this.idle = signal.idle;
-    this.output.signal(signal);
+    if (this.#phase !== IDLE) return this.#later(() => this.signal(signal));
+    if (signal.kind === 'idleness') this.#idle = signal.idle;
+    this.#output.signal(signal);
   }
 
   complete(): void {
-    if (this.phase !== IDLE) return this.later(() => this.complete());
+    if (this.#phase !== IDLE) return this.#later(() => this.complete());
     if (this.context.onComplete === 'fire') {
       this.eventTime = Infinity;
       this.ending = true;
       const finished =
-        this.fireDue(true, Infinity) && (!this.logic.firesClockAtEnd || this.fireDue(false, Infinity));
-      if (!finished) return this.pauseWith(() => this.complete());
+        this.#fireDue(true, Infinity) && (!this.#logic.firesClockAtEnd || this.#fireDue(false, Infinity));
+      if (!finished) return this.#pauseWith(() => this.complete());
     }
     this.close();
-    this.output.complete();
+    this.#output.complete();
   }
 
   close(): void {
-    this.phase = CLOSED;
+    this.#phase = CLOSED;
     this.clock.cancel();
   }
 
   status(): OperatorStatus {
-    const { keys, logic } = this;
+    const { keys } = this;
+    const logic = this.#logic;
     return {
       watermark: this.eventTime,
       keys: keys.size,
-      idle: this.idle,
+      idle: this.#idle,
       waitsFor: firstDue(keys, logic, 'event') ?? firstDue(keys, logic, 'processing'),
       ...this.context.counters,
       ...logic.status?.(),
@@ -159,42 +162,43 @@ export class KeyedOperator<S> implements Processor, KeyedHost<S> {
     if (this.keys.processingQueue.isEmpty) this.clock.cancel();
   }
 
-  private header(): StateHeader {
-    if (this.phase === WORKING) {
+  #header(): StateHeader {
+    if (this.#phase === WORKING) {
       throw new Error('a snapshot cannot be taken inside an operator’s callback. Take it in the subscriber.');
     }
-    const { eventTime: watermark, advancing } = this;
-    return { watermark, advancing, now: this.clock.latest, details: this.logic.details };
+    const { eventTime: watermark } = this;
+    const advancing = this.#advancing;
+    return { watermark, advancing, now: this.clock.latest, details: this.#logic.details };
   }
 
-  private advance(): void {
-    this.advancing = true;
-    if (!this.fireDue(true, this.eventTime)) return this.pauseWith(() => this.advance());
-    this.advancing = false;
-    this.output.watermark(this.eventTime);
-    if (this.fedBack.length > 0) this.takeFedBack();
+  #advance(): void {
+    this.#advancing = true;
+    if (!this.#fireDue(true, this.eventTime)) return this.#pauseWith(() => this.#advance());
+    this.#advancing = false;
+    this.#output.watermark(this.eventTime);
+    if (this.#fedBack.length > 0) this.#takeFedBack();
   }
 
-  private ring(): void {
-    if (this.phase !== IDLE) return this.later(() => this.ring());
-    if (!this.fireDue(false, this.clock.now())) return this.pauseWith(() => this.ring());
-    this.setAlarm();
-    this.takeFedBack();
+  #ring(): void {
+    if (this.#phase !== IDLE) return this.#later(() => this.#ring());
+    if (!this.#fireDue(false, this.clock.now())) return this.#pauseWith(() => this.#ring());
+    this.#setAlarm();
+    this.#takeFedBack();
   }
 
   /** A busy source starves the scheduler. Windows that have ended must still close before the next record. */
-  private catchUp(): void {
+  #catchUp(): void {
     const now = this.clock.now();
-    while (!this.fireDue(false, now) && this.phase !== CLOSED);
+    while (!this.#fireDue(false, now) && this.#phase !== CLOSED);
   }
 
-  private setAlarm(): void {
+  #setAlarm(): void {
     const due = this.keys.processingQueue.earliest;
-    if (due !== undefined && this.phase !== CLOSED) this.clock.ringBy(due);
+    if (due !== undefined && this.#phase !== CLOSED) this.clock.ringBy(due);
   }
 
   /** Wakes every key that is due by `limit`. False if it had to stop first. */
-  private fireDue(isEvent: boolean, limit: number): boolean {
+  #fireDue(isEvent: boolean, limit: number): boolean {
     const queue = isEvent ? this.keys.eventQueue : this.keys.processingQueue;
     let latest = -Infinity;
     let repeats = 0;
@@ -202,89 +206,89 @@ export class KeyedOperator<S> implements Processor, KeyedHost<S> {
     for (let due = queue.dueBy(limit); due; due = queue.dueBy(limit)) {
       const time = queue.earliest!;
       if (time > latest) repeats = 0;
-      else if (++repeats > allowed) throw this.endlessTimer(due.key, time);
+      else if (++repeats > allowed) throw this.#endlessTimer(due.key, time);
       latest = Math.max(latest, time);
-      this.wake(this.keys.writable(due), isEvent);
-      if (this.phase === CLOSED || (queue.dueBy(limit) && this.context.pause(this.resume))) return false;
+      this.#wake(this.keys.writable(due), isEvent);
+      if (this.#phase === CLOSED || (queue.dueBy(limit) && this.context.pause(this.#resume))) return false;
     }
     return true;
   }
 
-  private endlessTimer(key: unknown, time: number): Error {
+  #endlessTimer(key: unknown, time: number): Error {
     const problem = `timers keep being set for ${time} or earlier as they fire, so time cannot pass. Set each for a later time.`;
     return new OperatorError(this.context.id, key, problem);
   }
 
-  private wake(entry: Entry<S>, isEvent: boolean): void {
+  #wake(entry: Entry<S>, isEvent: boolean): void {
     const time = (isEvent ? entry.eventDue : entry.processingDue)!;
-    this.phase = WORKING;
+    this.#phase = WORKING;
     // The entry keeps its place for now: most keys ask for a new time at once, and that is one move, not two.
     try {
       if (isEvent) {
         entry.eventDue = undefined;
-        this.logic.onEventTime(entry, time);
+        this.#logic.onEventTime(entry, time);
         if (entry.eventDue === undefined) this.keys.eventQueue.remove(entry);
       } else {
         entry.processingDue = undefined;
-        this.logic.onProcessingTime(entry, time);
+        this.#logic.onProcessingTime(entry, time);
         if (entry.processingDue === undefined) this.keys.processingQueue.remove(entry);
       }
     } catch (error) {
       throw blame(error, this.context.id, entry.key);
     }
-    this.emit();
+    this.#emit();
   }
 
-  private finishStep(): void {
-    this.emit();
-    if (this.fedBack.length > 0) this.takeFedBack();
+  #finishStep(): void {
+    this.#emit();
+    if (this.#fedBack.length > 0) this.#takeFedBack();
   }
 
-  private emit(): void {
-    if (this.phase === CLOSED) return;
-    this.phase = EMITTING;
-    this.outbox.flush(this.output);
-    if (this.phase === EMITTING) this.phase = IDLE;
+  #emit(): void {
+    if (this.#phase === CLOSED) return;
+    this.#phase = EMITTING;
+    this.outbox.flush(this.#output);
+    if (this.#phase === EMITTING) this.#phase = IDLE;
   }
 
-  private pauseWith(rest: () => void): void {
-    if (this.phase === CLOSED) return;
-    this.phase = PAUSED;
-    this.rest = rest;
+  #pauseWith(rest: () => void): void {
+    if (this.#phase === CLOSED) return;
+    this.#phase = PAUSED;
+    this.#rest = rest;
   }
 
-  private readonly resume = (): void => {
-    const { rest } = this;
-    if (this.phase !== PAUSED || !rest) return;
-    this.rest = undefined;
-    this.phase = IDLE;
+  readonly #resume = (): void => {
+    const rest = this.#rest;
+    if (this.#phase !== PAUSED || !rest) return;
+    this.#rest = undefined;
+    this.#phase = IDLE;
     rest();
   };
 
   // These two keep their closures out of the hot methods, where each call would pay for them.
-  private recordLater(value: unknown, timestamp: number, key: unknown): void {
-    this.later(() => this.record(value, timestamp, key));
+  #recordLater(value: unknown, timestamp: number, key: unknown): void {
+    this.#later(() => this.record(value, timestamp, key));
   }
 
-  private watermarkLater(timestamp: number): void {
-    this.later(() => this.watermark(timestamp));
+  #watermarkLater(timestamp: number): void {
+    this.#later(() => this.watermark(timestamp));
   }
 
-  private later(input: () => void): void {
-    while (this.phase === PAUSED) this.resume();
-    if (this.phase === CLOSED) return;
-    if (this.phase === IDLE) return input();
-    if (this.fedBack.push(input) > MAX_FED_BACK) {
+  #later(input: () => void): void {
+    while (this.#phase === PAUSED) this.#resume();
+    if (this.#phase === CLOSED) return;
+    if (this.#phase === IDLE) return input();
+    if (this.#fedBack.push(input) > MAX_FED_BACK) {
       throw new RangeError(
         `${this.context.id}: its own output fed it over ${MAX_FED_BACK} elements at once. Break the loop.`,
       );
     }
   }
 
-  private takeFedBack(): void {
-    if (this.takingFedBack) return;
-    this.takingFedBack = true;
-    while (this.fedBack.length > 0) for (const input of this.fedBack.splice(0)) input();
-    this.takingFedBack = false;
+  #takeFedBack(): void {
+    if (this.#takingFedBack) return;
+    this.#takingFedBack = true;
+    while (this.#fedBack.length > 0) for (const input of this.#fedBack.splice(0)) input();
+    this.#takingFedBack = false;
   }
 }

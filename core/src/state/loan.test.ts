@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { ALWAYS_LISTED, KeyedState } from './keyed-state.ts';
+import { ALWAYS_LISTED, Cuts } from './cuts.ts';
+import { KeyedState } from './keyed-state.ts';
 
 const key = fc.nat(11);
 const step = fc.oneof(
@@ -12,22 +13,23 @@ const step = fc.oneof(
 );
 
 function restoredState(restoredKeys: number) {
-  const keys = new KeyedState<{ count: number }>((state) => ({ ...state }));
+  const keys = new KeyedState<{ count: number }>();
+  const cuts = new Cuts(keys, (state) => ({ ...state }));
   for (let order = 0; order < restoredKeys; order++) {
     keys.load({ key: order, state: { count: 0 }, order, eventDue: undefined, processingDue: undefined });
   }
-  return keys;
+  return { keys, cuts };
 }
 
 test('a loan hands over each key once, as it was at the cut, whatever happens meanwhile', () => {
   fc.assert(
     fc.property(fc.nat(12), fc.array(step, { maxLength: 120, size: 'max' }), (restored, steps) => {
-      const keys = restoredState(restored);
+      const { keys, cuts } = restoredState(restored);
       const stored = new Map<unknown, number>();
       const lend = (full: boolean) => {
         const atCut = new Map([...keys.all()].map((entry) => [entry.key, entry.state.count]));
         const written: [unknown, number][] = [];
-        const loan = keys.lend(full, (saved) =>
+        const loan = cuts.lend(full, (saved) =>
           written.push([saved.key, (saved.state as { count: number }).count]),
         );
         const finish = () => {
@@ -62,11 +64,11 @@ test('a loan hands over each key once, as it was at the cut, whatever happens me
 });
 
 test('a loan holds only the changed keys, and none of them is copied', () => {
-  const keys = restoredState(100);
+  const { keys, cuts } = restoredState(100);
   const written: unknown[] = [];
   const lend = () => {
     written.length = 0;
-    for (const loan = keys.lend(false, (saved) => written.push(saved.key)); loan.writeNext(););
+    for (const loan = cuts.lend(false, (saved) => written.push(saved.key)); loan.writeNext(););
   };
   lend();
   const { state } = keys.peek(7)!;

@@ -10,27 +10,27 @@ export interface Lent {
 
 /** The keys of a cut that have yet to be written. */
 export class Loan<S> implements Pick<StateLoan, 'writeNext'> {
-  private candidates: Iterator<Entry<S>> | undefined;
-  private readonly lent: Lent;
-  private readonly write: (saved: SavedKey) => void;
-  private owed: number;
+  #candidates: Iterator<Entry<S>> | undefined;
+  readonly #lent: Lent;
+  readonly #write: (saved: SavedKey) => void;
+  #owed: number;
 
   /** `candidates` must come by every lent entry that stays unchanged. Others are passed over. */
   constructor(candidates: Iterator<Entry<S>>, lent: Lent, write: (saved: SavedKey) => void) {
-    this.candidates = lent.count > 0 ? candidates : undefined;
-    this.lent = lent;
-    this.write = write;
-    this.owed = lent.count;
+    this.#candidates = lent.count > 0 ? candidates : undefined;
+    this.#lent = lent;
+    this.#write = write;
+    this.#owed = lent.count;
   }
 
   get isOver(): boolean {
-    return this.owed === 0;
+    return this.#owed === 0;
   }
 
   writeNext(): boolean {
-    if (this.candidates === undefined) return false;
-    const next = this.candidates.next();
-    if (next.done) throw new Error(`${this.owed} of the ${this.lent.count} keys of a cut were not found.`);
+    if (this.#candidates === undefined) return false;
+    const next = this.#candidates.next();
+    if (next.done) throw new Error(`${this.#owed} of the ${this.#lent.count} keys of a cut were not found.`);
     this.settle(next.value);
     return true;
   }
@@ -38,13 +38,13 @@ export class Loan<S> implements Pick<StateLoan, 'writeNext'> {
   /** Writes the entry if that is still owed. It may be changed afterwards. */
   settle(entry: Entry<S>): void {
     const { stamp } = entry;
-    const { from, below } = this.lent;
+    const { from, below } = this.#lent;
     // No other loan uses this mark, and it is older than every stamp.
     const written = -below;
     if (stamp < from || stamp >= below || stamp === written) return;
     entry.stamp = written;
-    this.write(entry);
+    this.#write(entry);
     // An iterator would keep alive every table that its Map has outgrown since.
-    if (--this.owed === 0) this.candidates = undefined;
+    if (--this.#owed === 0) this.#candidates = undefined;
   }
 }

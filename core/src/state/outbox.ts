@@ -7,17 +7,17 @@ const SIGNAL = Symbol('signal');
 /** Holds one step's output until the step is over. */
 export class Outbox {
   /** Three places for each output. The array is reused, so a step allocates nothing. */
-  private places: unknown[] = [];
-  private used = 0;
+  #places: unknown[] = [];
+  #used = 0;
 
   get isEmpty(): boolean {
-    return this.used === 0;
+    return this.#used === 0;
   }
 
   record(value: unknown, timestamp: number, key: unknown): void {
-    this.places[this.used++] = value;
-    this.places[this.used++] = timestamp;
-    this.places[this.used++] = key;
+    this.#places[this.#used++] = value;
+    this.#places[this.#used++] = timestamp;
+    this.#places[this.#used++] = key;
   }
 
   signal(signal: Signal): void {
@@ -25,8 +25,9 @@ export class Outbox {
   }
 
   flush(output: Collector): void {
-    const { places, used } = this;
-    this.used = 0;
+    const places = this.#places;
+    const used = this.#used;
+    this.#used = 0;
     for (let place = 0; place < used; place += 3) {
       const value = places[place];
       const key = places[place + 2];
@@ -34,6 +35,6 @@ export class Outbox {
       if (value === SIGNAL) output.signal(key as Signal);
       else output.record(value, places[place + 1] as number, key);
     }
-    if (used > 3000) this.places = [];
+    if (used > 3000) this.#places = [];
   }
 }

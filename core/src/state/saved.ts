@@ -61,6 +61,9 @@ export interface StateAccess {
   rearm?(): void;
 }
 
+/** The function `accessTo`. Its first two arguments are the concern of `KeyedOperator` alone. */
+export type AccessTo = (keys: never, logic: never, header: () => StateHeader) => StateAccess;
+
 export interface StateWatcher {
   keyChanged(key: unknown): void;
   headerChanged(): void;

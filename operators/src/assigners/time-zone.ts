@@ -4,16 +4,20 @@ const DAY = 86_400_000;
 
 /** The offsets of one IANA zone. A "wall time" is what its clocks show, counted as if it were UTC. */
 export class TimeZone {
-  private readonly format: Intl.DateTimeFormat;
+  readonly #format: Intl.DateTimeFormat;
 
   /** Throws a `RangeError` for a zone that `Intl` does not know. */
   constructor(timeZone: string) {
-    this.format = new Intl.DateTimeFormat('en-US', { timeZone, timeZoneName: 'longOffset', hour: 'numeric' });
+    this.#format = new Intl.DateTimeFormat('en-US', {
+      timeZone,
+      timeZoneName: 'longOffset',
+      hour: 'numeric',
+    });
   }
 
   /** Wall time less UTC. It takes microseconds, so callers keep what they learn. */
   offsetAt(time: number): number {
-    const text = this.format.format(Math.max(-MAX_TIMESTAMP, Math.min(time, MAX_TIMESTAMP)));
+    const text = this.#format.format(Math.max(-MAX_TIMESTAMP, Math.min(time, MAX_TIMESTAMP)));
     const [, sign, hours = 0, minutes = 0, seconds = 0] = /GMT([+−-])(\d+):(\d+)(?::(\d+))?/.exec(text) ?? [];
     const size = ((Number(hours) * 60 + Number(minutes)) * 60 + Number(seconds)) * 1000;
     return sign === '+' ? size : 0 - size;

@@ -28,26 +28,26 @@ const pair = (side: Side, own: unknown, other: unknown): unknown =>
 export class IntervalLogic implements KeyedLogic<Buffers> {
   readonly followsClock = false;
   readonly firesClockAtEnd = false;
-  private readonly host: KeyedHost<Buffers>;
-  private readonly settings: IntervalSettings;
+  readonly #host: KeyedHost<Buffers>;
+  readonly #settings: IntervalSettings;
   /** How long after its timestamp a record of each side can still get a partner that is not late. */
-  private readonly keepMs: Record<Side, number>;
-  private warned = false;
+  readonly #keepMs: Record<Side, number>;
+  #warned = false;
 
   constructor(host: KeyedHost<Buffers>, settings: IntervalSettings) {
-    this.host = host;
-    this.settings = settings;
-    this.keepMs = { left: Math.max(settings.upperMs, 0), right: Math.max(-settings.lowerMs, 0) };
+    this.#host = host;
+    this.#settings = settings;
+    this.#keepMs = { left: Math.max(settings.upperMs, 0), right: Math.max(-settings.lowerMs, 0) };
   }
 
   onRecord(sided: unknown, timestamp: number, key: unknown): void {
-    const { host } = this;
+    const host = this.#host;
     const { side, value } = sided as Sided;
     // Flink's interval join, unlike its windows, still takes a record that is exactly at the watermark.
-    if (timestamp < host.eventTime) return this.turnAway(pair(side, value, undefined), timestamp, key);
+    if (timestamp < host.eventTime) return this.#turnAway(pair(side, value, undefined), timestamp, key);
 
     const entry = host.keys.get(key) ?? host.keys.add(key, { left: [], right: [] });
-    const { lowerMs, upperMs } = this.settings;
+    const { lowerMs, upperMs } = this.#settings;
     const [others, from, to] =
       side === 'left' ? [entry.state.right, lowerMs, upperMs] : [entry.state.left, -upperMs, -lowerMs];
     const matched = timeline.fold(
@@ -64,7 +64,7 @@ export class IntervalLogic implements KeyedLogic<Buffers> {
       },
     );
 
-    const expiry = timestamp + this.keepMs[side];
+    const expiry = timestamp + this.#keepMs[side];
     const waiting = { value, matched, isOverdue: expiry <= host.eventTime };
     const simultaneous = timeline.get(entry.state[side], timestamp);
     if (simultaneous) simultaneous.push(waiting);
@@ -76,18 +76,18 @@ export class IntervalLogic implements KeyedLogic<Buffers> {
     let next = Infinity;
     for (const side of SIDES) {
       const buffer = entry.state[side];
-      for (const [timestamp, expired] of timeline.entries(buffer, -Infinity, time - this.keepMs[side])) {
+      for (const [timestamp, expired] of timeline.entries(buffer, -Infinity, time - this.#keepMs[side])) {
         timeline.remove(buffer, timestamp);
-        if (!this.settings.outer[side]) continue;
+        if (!this.#settings.outer[side]) continue;
         for (const { value, matched, isOverdue } of expired) {
           if (!matched)
-            this.host.outbox.record(pair(side, value, undefined), isOverdue ? time + 1 : time, entry.key);
+            this.#host.outbox.record(pair(side, value, undefined), isOverdue ? time + 1 : time, entry.key);
         }
       }
-      next = Math.min(next, (timeline.first(buffer) ?? Infinity) + this.keepMs[side]);
+      next = Math.min(next, (timeline.first(buffer) ?? Infinity) + this.#keepMs[side]);
     }
-    if (next === Infinity) this.host.forget(entry);
-    else this.host.wakeAtEventTime(entry, next);
+    if (next === Infinity) this.#host.forget(entry);
+    else this.#host.wakeAtEventTime(entry, next);
   }
 
   onProcessingTime(): void {}
@@ -99,8 +99,8 @@ export class IntervalLogic implements KeyedLogic<Buffers> {
 
   /** `migrate` gets each waiting record as `{ left, right }`, and returns it in the same form. */
   restore(saved: SavedKey): void {
-    const convert = this.host.context.restored?.convert;
-    if (!convert) return this.host.keys.load(saved);
+    const convert = this.#host.context.restored?.convert;
+    if (!convert) return this.#host.keys.load(saved);
     const converted = (side: Side): Buffers[Side] =>
       timeline.copy((saved.state as Buffers)[side], (list) =>
         list.map((waiting) => ({
@@ -108,7 +108,7 @@ export class IntervalLogic implements KeyedLogic<Buffers> {
           value: (convert(pair(side, waiting.value, undefined), saved.key) as Record<Side, unknown>)[side],
         })),
       );
-    this.host.keys.load({ ...saved, state: { left: converted('left'), right: converted('right') } });
+    this.#host.keys.load({ ...saved, state: { left: converted('left'), right: converted('right') } });
   }
 
   read({ state }: Entry<Buffers>): unknown {
@@ -117,12 +117,13 @@ export class IntervalLogic implements KeyedLogic<Buffers> {
     return { left: valuesOf('left'), right: valuesOf('right') };
   }
 
-  private turnAway(value: unknown, timestamp: number, key: unknown): void {
-    const { context, outbox, eventTime } = this.host;
+  #turnAway(value: unknown, timestamp: number, key: unknown): void {
+    const { context, outbox, eventTime } = this.#host;
     context.counters.lateRecords++;
-    if (this.settings.lateTag) return outbox.signal(sideRecord(this.settings.lateTag, value, timestamp, key));
-    if (this.warned) return;
-    this.warned = true;
+    if (this.#settings.lateTag)
+      return outbox.signal(sideRecord(this.#settings.lateTag, value, timestamp, key));
+    if (this.#warned) return;
+    this.#warned = true;
     context.warn(
       `${context.id} dropped a late record of key ${describe(key)}: its time is ${describeTime(timestamp)}, and the ` +
         `watermark was at ${describeTime(eventTime)}. Raise maxOutOfOrderness, or keep such records with the option late. ` +

@@ -58,17 +58,17 @@ export function bothSides<K>(
 }
 
 class Marker extends Relay {
-  private readonly name: string;
-  private readonly side: Side;
+  readonly #name: string;
+  readonly #side: Side;
 
   constructor(output: Collector, context: OperatorContext, name: string, side: Side) {
     super(output, context);
-    this.name = name;
-    this.side = side;
+    this.#name = name;
+    this.#side = side;
   }
 
   record(value: unknown, timestamp: number, key: unknown): void {
-    if (key === undefined) throw needsKeys(this.name, this.side);
-    this.output.record({ side: this.side, value }, timestamp, key);
+    if (key === undefined) throw needsKeys(this.#name, this.#side);
+    this.output.record({ side: this.#side, value }, timestamp, key);
   }
 }

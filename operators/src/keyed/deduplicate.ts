@@ -21,9 +21,9 @@ interface Seen {
 class Deduplicate implements KeyedLogic<Seen> {
   readonly followsClock: boolean;
   readonly firesClockAtEnd = false;
-  private readonly host: KeyedHost<Seen>;
-  private readonly idOf: (value: never) => unknown;
-  private readonly withinMs: number;
+  readonly #host: KeyedHost<Seen>;
+  readonly #idOf: (value: never) => unknown;
+  readonly #withinMs: number;
 
   constructor(
     host: KeyedHost<Seen>,
@@ -31,31 +31,31 @@ class Deduplicate implements KeyedLogic<Seen> {
     withinMs: number,
     followsClock: boolean,
   ) {
-    this.host = host;
-    this.idOf = idOf;
-    this.withinMs = withinMs;
+    this.#host = host;
+    this.#idOf = idOf;
+    this.#withinMs = withinMs;
     this.followsClock = followsClock;
   }
 
   onRecord(value: unknown, timestamp: number, key: unknown): void {
-    const id = keyId(this.idOf(value as never));
+    const id = keyId(this.#idOf(value as never));
     if (id === undefined)
       throw new TypeError(`the record ${describe(value)} has no id. Filter such records out first.`);
-    const entry = this.host.keys.get(key) ?? this.host.keys.add(key, { times: new Map(), ids: [] });
+    const entry = this.#host.keys.get(key) ?? this.#host.keys.add(key, { times: new Map(), ids: [] });
     const { times, ids } = entry.state;
     const earlier = times.get(id) ?? [];
-    if (earlier.some((time) => Math.abs(timestamp - time) < this.withinMs)) return;
+    if (earlier.some((time) => Math.abs(timestamp - time) < this.#withinMs)) return;
     times.set(id, [...earlier, timestamp]);
     const simultaneous = timeline.get(ids, timestamp);
     if (simultaneous) simultaneous.push(id);
     else timeline.set(ids, timestamp, [id]);
-    this.forgetAfter(entry, timestamp);
-    this.host.outbox.record(value, timestamp, key);
+    this.#forgetAfter(entry, timestamp);
+    this.#host.outbox.record(value, timestamp, key);
   }
 
   onEventTime(entry: Entry<Seen>, time: number): void {
     const { times, ids } = entry.state;
-    for (const [seenAt, expired] of timeline.entries(ids, -Infinity, time - this.withinMs)) {
+    for (const [seenAt, expired] of timeline.entries(ids, -Infinity, time - this.#withinMs)) {
       timeline.remove(ids, seenAt);
       for (const id of expired) {
         const left = times.get(id)!.filter((other) => other !== seenAt);
@@ -64,8 +64,8 @@ class Deduplicate implements KeyedLogic<Seen> {
       }
     }
     const next = timeline.first(ids);
-    if (next === undefined) this.host.forget(entry);
-    else this.forgetAfter(entry, next);
+    if (next === undefined) this.#host.forget(entry);
+    else this.#forgetAfter(entry, next);
   }
 
   onProcessingTime(entry: Entry<Seen>, time: number): void {
@@ -77,16 +77,16 @@ class Deduplicate implements KeyedLogic<Seen> {
   }
 
   restore(saved: SavedKey): void {
-    this.host.keys.load(saved);
+    this.#host.keys.load(saved);
   }
 
   read({ state }: Entry<Seen>): unknown {
     return { ids: state.times.size };
   }
 
-  private forgetAfter(entry: Entry<Seen>, seenAt: number): void {
-    if (this.followsClock) this.host.wakeAtProcessingTime(entry, seenAt + this.withinMs);
-    else this.host.wakeAtEventTime(entry, seenAt + this.withinMs);
+  #forgetAfter(entry: Entry<Seen>, seenAt: number): void {
+    if (this.followsClock) this.#host.wakeAtProcessingTime(entry, seenAt + this.#withinMs);
+    else this.#host.wakeAtEventTime(entry, seenAt + this.#withinMs);
   }
 }
 

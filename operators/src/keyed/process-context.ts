@@ -35,48 +35,48 @@ export class ProcessContext implements TimerContext<unknown, unknown> {
   inRecord = false;
   /** Undefined until the key has something to keep. */
   entry: Entry<ProcessState> | undefined = undefined;
-  private readonly host: KeyedHost<ProcessState>;
-  private readonly makeState: (() => unknown) | undefined;
-  private warned = false;
+  readonly #host: KeyedHost<ProcessState>;
+  readonly #makeState: (() => unknown) | undefined;
+  #warned = false;
 
   constructor(host: KeyedHost<ProcessState>, makeState: (() => unknown) | undefined) {
-    this.host = host;
-    this.makeState = makeState;
+    this.#host = host;
+    this.#makeState = makeState;
   }
 
   get watermark(): number {
-    return this.host.eventTime;
+    return this.#host.eventTime;
   }
 
   get now(): number {
-    return this.host.clock.now();
+    return this.#host.clock.now();
   }
 
   get state(): unknown {
     const { entry } = this;
     const value =
       entry === undefined ? undefined : entry.cache !== undefined ? entry.cache : entry.state.value;
-    return value !== undefined || !this.makeState ? value : (this.state = this.makeState());
+    return value !== undefined || !this.#makeState ? value : (this.state = this.#makeState());
   }
 
   set state(value: unknown) {
-    this.changing().value = value;
+    this.#changing().value = value;
   }
 
   // Arrow functions, so that a callback can take them out of the context in its parameter list.
   readonly clearState = (): void => {
-    if (this.entry) this.changing().value = undefined;
+    if (this.entry) this.#changing().value = undefined;
   };
 
   readonly registerEventTimer = (time: number): void => {
     checkTimerTime(time);
-    const timers = this.timers();
+    const timers = this.#timers();
     if (this.inRecord && time < Infinity) timers.reach = Math.max(timers.reach, time - this.timestamp);
-    const isOvertime = time <= this.timestamp || time > this.kept().state.last + timers.reach;
-    if (this.host.ending && !this.inRecord && isOvertime && ++timers.overtime > MAX_OVERTIME)
-      return this.warn();
+    const isOvertime = time <= this.timestamp || time > this.#kept().state.last + timers.reach;
+    if (this.#host.ending && !this.inRecord && isOvertime && ++timers.overtime > MAX_OVERTIME)
+      return this.#warn();
     timeline.set(timers.event, time, 0);
-    this.host.wakeAtEventTime(this.kept(), time);
+    this.#host.wakeAtEventTime(this.#kept(), time);
   };
 
   readonly deleteEventTimer = (time: number): void => {
@@ -84,8 +84,8 @@ export class ProcessContext implements TimerContext<unknown, unknown> {
   };
 
   readonly registerProcessingTimer = (time: number): void => {
-    timeline.set(this.timers().processing, checkTimerTime(time), 0);
-    this.host.wakeAtProcessingTime(this.kept(), time);
+    timeline.set(this.#timers().processing, checkTimerTime(time), 0);
+    this.#host.wakeAtProcessingTime(this.#kept(), time);
   };
 
   readonly deleteProcessingTimer = (time: number): void => {
@@ -94,11 +94,11 @@ export class ProcessContext implements TimerContext<unknown, unknown> {
 
   readonly output = (tag: OutputTag<unknown>, value: unknown): void => {
     checkTag('context.output', tag);
-    this.host.outbox.signal(sideRecord(tag, copyData(value), this.outputTime, this.key));
+    this.#host.outbox.signal(sideRecord(tag, copyData(value), this.outputTime, this.key));
   };
 
-  private kept(): Entry<ProcessState> {
-    return (this.entry ??= this.host.keys.add(this.key, {
+  #kept(): Entry<ProcessState> {
+    return (this.entry ??= this.#host.keys.add(this.key, {
       value: undefined,
       last: -Infinity,
       timers: undefined,
@@ -106,20 +106,20 @@ export class ProcessContext implements TimerContext<unknown, unknown> {
   }
 
   /** An entry's cache holds the user's state only for as long as that is all there is to know of the key. */
-  private changing(): ProcessState {
-    const entry = this.kept();
+  #changing(): ProcessState {
+    const entry = this.#kept();
     entry.cache = undefined;
     return entry.state;
   }
 
-  private timers(): Timers {
-    return (this.changing().timers ??= { event: [], processing: [], reach: 0, overtime: 0 });
+  #timers(): Timers {
+    return (this.#changing().timers ??= { event: [], processing: [], reach: 0, overtime: 0 });
   }
 
-  private warn(): void {
-    if (this.warned) return;
-    this.warned = true;
-    const { context } = this.host;
+  #warn(): void {
+    if (this.#warned) return;
+    this.#warned = true;
+    const { context } = this.#host;
     context.warn(
       `${context.id} kept setting event timers after its input had ended, and was stopped. ` +
         'To stop sooner, set none when context.watermark is Infinity.',

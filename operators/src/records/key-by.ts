@@ -4,21 +4,21 @@ import { operator } from '../operator.ts';
 import { Relay } from './relay.ts';
 
 class KeyBy<T> extends Relay {
-  private readonly keyOf: (value: T) => unknown;
+  readonly #keyOf: (value: T) => unknown;
 
   constructor(output: Collector, context: OperatorContext, keyOf: (value: T) => unknown) {
     super(output, context);
-    this.keyOf = keyOf;
+    this.#keyOf = keyOf;
   }
 
   record(value: T, timestamp: number): void {
     let key: unknown;
     try {
-      key = this.keyOf(value);
+      key = this.#keyOf(value);
     } catch (error) {
       throw blame(error, this.id, undefined);
     }
-    if (typeof key !== 'string' && typeof key !== 'number') this.check(key, value);
+    if (typeof key !== 'string' && typeof key !== 'number') this.#check(key, value);
     this.output.record(value, timestamp, key);
   }
 
@@ -26,7 +26,7 @@ class KeyBy<T> extends Relay {
     if (signal.kind !== 'side') this.output.signal(signal);
   }
 
-  private check(key: unknown, value: T): void {
+  #check(key: unknown, value: T): void {
     try {
       keyText(key);
     } catch (error) {

@@ -30,6 +30,12 @@ type Project = (value: never, context: AsyncContext<never>) => unknown;
 /** A job holds its source back instead. A plain observable cannot be, so its elements wait here. */
 const MAX_WAITING = 1_000_000;
 
+interface Settings {
+  readonly project: Project;
+  readonly concurrency: number;
+  readonly timeoutMs: number;
+}
+
 /** One element in the line. All but records are ready from the start. */
 interface Slot {
   ready: boolean;
@@ -49,137 +55,137 @@ function awaitable(result: unknown, signal: AbortSignal): unknown {
 
 class MapAsync implements Processor {
   /** Nothing of it is saved. It tells `state$` when the line has emptied, so that a snapshot is possible again. */
-  readonly state = new ProgressState(() => ({ watermark: this.eventTime }));
-  private readonly output: Collector;
-  private readonly context: OperatorContext;
-  private readonly settings: { project: Project; concurrency: number; timeoutMs: number };
-  private readonly clock: Clock;
-  private readonly cursor: { origin: number };
+  readonly state = new ProgressState(() => ({ watermark: this.#eventTime }));
+  readonly #output: Collector;
+  readonly #context: OperatorContext;
+  readonly #settings: Settings;
+  readonly #clock: Clock;
+  readonly #cursor: { origin: number };
   /** The calls under way, oldest first. */
-  private readonly running = new Map<Slot, { deadline: number; abort: AbortController }>();
-  private first: Slot | undefined = undefined;
-  private last: Slot | undefined = undefined;
-  private unstarted: Slot | undefined = undefined;
-  private length = 0;
-  private records = 0;
-  private eventTime = -Infinity;
-  private closed = false;
+  readonly #running = new Map<Slot, { deadline: number; abort: AbortController }>();
+  #first: Slot | undefined = undefined;
+  #last: Slot | undefined = undefined;
+  #unstarted: Slot | undefined = undefined;
+  #length = 0;
+  #records = 0;
+  #eventTime = -Infinity;
+  #closed = false;
 
-  constructor(output: Collector, context: OperatorContext, settings: MapAsync['settings']) {
-    this.output = output;
-    this.context = context;
-    this.settings = settings;
-    this.cursor = context.cursor ?? { origin: NaN };
-    this.clock = new Clock(context.scheduler, () => context.enter(() => this.watchDeadline()));
+  constructor(output: Collector, context: OperatorContext, settings: Settings) {
+    this.#output = output;
+    this.#context = context;
+    this.#settings = settings;
+    this.#cursor = context.cursor ?? { origin: NaN };
+    this.#clock = new Clock(context.scheduler, () => context.enter(() => this.#watchDeadline()));
   }
 
   record(value: unknown, timestamp: number, key: unknown): void {
     const call: Slot['call'] = {
       value,
-      context: { key, timestamp, watermark: this.eventTime },
-      origin: this.cursor.origin,
+      context: { key, timestamp, watermark: this.#eventTime },
+      origin: this.#cursor.origin,
     };
-    this.records++;
-    this.join({ ready: false, call, emit: () => this.output.record(call.result, timestamp, key) });
+    this.#records++;
+    this.#join({ ready: false, call, emit: () => this.#output.record(call.result, timestamp, key) });
   }
 
   watermark(timestamp: number): void {
-    this.eventTime = Math.max(this.eventTime, timestamp);
-    this.join({ ready: true, emit: () => this.output.watermark(timestamp) });
+    this.#eventTime = Math.max(this.#eventTime, timestamp);
+    this.#join({ ready: true, emit: () => this.#output.watermark(timestamp) });
   }
 
   signal(signal: Signal): void {
-    this.join({ ready: true, emit: () => this.output.signal(signal) });
+    this.#join({ ready: true, emit: () => this.#output.signal(signal) });
   }
 
   complete(): void {
-    this.join({ ready: true, emit: () => this.output.complete() });
+    this.#join({ ready: true, emit: () => this.#output.complete() });
   }
 
   backlog(): number {
-    return this.length;
+    return this.#length;
   }
 
   /** Twice the concurrency, so that one slow call at the front does not leave the others with nothing to do. */
   isFull(): boolean {
-    return this.records >= 2 * this.settings.concurrency;
+    return this.#records >= 2 * this.#settings.concurrency;
   }
 
   close(): void {
-    this.closed = true;
-    this.clock.cancel();
-    for (const { abort } of this.running.values()) abort.abort();
+    this.#closed = true;
+    this.#clock.cancel();
+    for (const { abort } of this.#running.values()) abort.abort();
   }
 
-  private join(slot: Slot): void {
-    if (++this.length > MAX_WAITING) {
+  #join(slot: Slot): void {
+    if (++this.#length > MAX_WAITING) {
       const problem = `over ${MAX_WAITING} elements are waiting. Raise concurrency, or run it as a job, which slows its source.`;
-      throw new OperatorError(this.context.id, undefined, problem);
+      throw new OperatorError(this.#context.id, undefined, problem);
     }
-    if (this.first) this.last!.next = slot;
-    else this.first = slot;
-    this.last = slot;
-    this.unstarted ??= slot;
-    this.proceed();
+    if (this.#first) this.#last!.next = slot;
+    else this.#first = slot;
+    this.#last = slot;
+    this.#unstarted ??= slot;
+    this.#proceed();
   }
 
-  private proceed(): void {
+  #proceed(): void {
     while (
-      this.unstarted &&
-      (this.unstarted.ready || this.running.size < this.settings.concurrency) &&
-      !this.closed
+      this.#unstarted &&
+      (this.#unstarted.ready || this.#running.size < this.#settings.concurrency) &&
+      !this.#closed
     ) {
-      const slot: Slot = this.unstarted;
-      this.unstarted = slot.next;
-      if (slot.call) this.begin(slot, slot.call);
+      const slot: Slot = this.#unstarted;
+      this.#unstarted = slot.next;
+      if (slot.call) this.#begin(slot, slot.call);
     }
-    while (this.first?.ready && !this.closed) {
-      const slot: Slot = this.first;
-      this.first = slot.next;
-      this.length--;
-      if (slot.call) this.records--;
-      const { origin } = this.cursor;
-      this.cursor.origin = slot.call?.origin ?? NaN;
+    while (this.#first?.ready && !this.#closed) {
+      const slot: Slot = this.#first;
+      this.#first = slot.next;
+      this.#length--;
+      if (slot.call) this.#records--;
+      const { origin } = this.#cursor;
+      this.#cursor.origin = slot.call?.origin ?? NaN;
       slot.emit();
-      this.cursor.origin = origin;
-      if (slot.call && this.records === 0) this.state.changed();
+      this.#cursor.origin = origin;
+      if (slot.call && this.#records === 0) this.state.changed();
     }
-    this.watchDeadline();
+    this.#watchDeadline();
   }
 
-  private begin(slot: Slot, call: NonNullable<Slot['call']>): void {
+  #begin(slot: Slot, call: NonNullable<Slot['call']>): void {
     const abort = new AbortController();
-    this.running.set(slot, { deadline: this.clock.now() + this.settings.timeoutMs, abort });
+    this.#running.set(slot, { deadline: this.#clock.now() + this.#settings.timeoutMs, abort });
     const context = { ...call.context, signal: abort.signal } as AsyncContext<never>;
     const settle = (work: () => void): void => {
-      if (!this.closed) this.context.enter(work);
+      if (!this.#closed) this.#context.enter(work);
     };
     new Promise((resolve) =>
-      resolve(awaitable(this.settings.project(call.value as never, context), abort.signal)),
+      resolve(awaitable(this.#settings.project(call.value as never, context), abort.signal)),
     ).then(
       (result) =>
         settle(() => {
-          this.running.delete(slot);
+          this.#running.delete(slot);
           call.result = result;
           slot.ready = true;
-          this.proceed();
+          this.#proceed();
         }),
       (error: unknown) =>
         settle(() => {
-          this.cursor.origin = call.origin;
-          throw blame(error, this.context.id, context.key);
+          this.#cursor.origin = call.origin;
+          throw blame(error, this.#context.id, context.key);
         }),
     );
   }
 
-  private watchDeadline(): void {
-    const [oldest] = this.running;
-    if (!oldest || this.closed) return this.clock.cancel();
+  #watchDeadline(): void {
+    const [oldest] = this.#running;
+    if (!oldest || this.#closed) return this.#clock.cancel();
     const [{ call }, { deadline }] = oldest;
-    if (this.clock.now() < deadline) return this.clock.ringBy(deadline);
-    this.cursor.origin = call!.origin;
-    const problem = `a call timed out after ${this.settings.timeoutMs} ms. Raise timeout, or make the call settle sooner.`;
-    throw new OperatorError(this.context.id, call!.context.key, problem);
+    if (this.#clock.now() < deadline) return this.#clock.ringBy(deadline);
+    this.#cursor.origin = call!.origin;
+    const problem = `a call timed out after ${this.#settings.timeoutMs} ms. Raise timeout, or make the call settle sooner.`;
+    throw new OperatorError(this.#context.id, call!.context.key, problem);
   }
 }
 

@@ -10,18 +10,18 @@ import { operator } from '../operator.ts';
 import { Relay } from './relay.ts';
 
 class SideOutput extends Relay {
-  private readonly tag: string;
+  readonly #tag: string;
 
   constructor(output: Collector, context: OperatorContext, tag: string) {
     super(output, context);
-    this.tag = tag;
+    this.#tag = tag;
   }
 
   record(): void {}
 
   override signal(signal: Signal): void {
     if (signal.kind !== 'side') this.output.signal(signal);
-    else if (signal.tag === this.tag)
+    else if (signal.tag === this.#tag)
       this.output.record(signal.record.value, signal.record.timestamp, signal.record.key);
   }
 }

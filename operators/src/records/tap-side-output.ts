@@ -4,11 +4,11 @@ import { operator } from '../operator.ts';
 import { CallbackRelay, type RecordCallback } from './relay.ts';
 
 class TapSideOutput<S, K> extends CallbackRelay<S, K, void> {
-  private readonly tag: string;
+  readonly #tag: string;
 
   constructor(output: Collector, context: OperatorContext, tag: string, observe: RecordCallback<S, K, void>) {
     super(output, context, observe);
-    this.tag = tag;
+    this.#tag = tag;
   }
 
   record(value: unknown, timestamp: number, key: unknown): void {
@@ -16,7 +16,7 @@ class TapSideOutput<S, K> extends CallbackRelay<S, K, void> {
   }
 
   override signal(signal: Signal): void {
-    if (signal.kind === 'side' && signal.tag === this.tag) {
+    if (signal.kind === 'side' && signal.tag === this.#tag) {
       const { value, timestamp, key } = signal.record;
       try {
         this.callback(value as S, { key: key as K, timestamp, watermark: this.eventTime });

@@ -5,33 +5,36 @@ import { checkStream } from '../operator.ts';
 
 class Union implements Processor {
   readonly state: ProgressState;
-  private readonly output: Collector;
-  private readonly context: OperatorContext;
-  private readonly gate: WatermarkGate;
+  readonly #output: Collector;
+  readonly #context: OperatorContext;
+  readonly #gate: WatermarkGate;
   /** Each input's own last watermark. An input that has finished may be running again after a restore. */
-  private readonly watermarks: number[];
-  private running: number;
+  readonly #watermarks: number[];
+  #running: number;
 
   constructor(output: Collector, context: OperatorContext, inputs: number) {
-    this.output = output;
-    this.context = context;
-    this.running = inputs;
-    this.gate = new WatermarkGate(inputs, output);
+    this.#output = output;
+    this.#context = context;
+    this.#running = inputs;
+    this.#gate = new WatermarkGate(inputs, output);
     const saved = context.restored?.headers[0]?.details as number[] | undefined;
-    this.watermarks = [...(saved ?? this.gate.watermarks)];
-    this.state = new ProgressState(() => ({ watermark: this.gate.watermark, details: [...this.watermarks] }));
+    this.#watermarks = [...(saved ?? this.#gate.watermarks)];
+    this.state = new ProgressState(() => ({
+      watermark: this.#gate.watermark,
+      details: [...this.#watermarks],
+    }));
   }
 
   start(): void {
-    this.watermarks.forEach((timestamp, index) => this.gate.advance(index, timestamp));
+    this.#watermarks.forEach((timestamp, index) => this.#gate.advance(index, timestamp));
   }
 
   input(index: number): Collector {
-    const { gate } = this;
+    const gate = this.#gate;
     return {
       record: (value, timestamp, key) => this.record(value, timestamp, key),
       watermark: (timestamp) => {
-        this.watermarks[index] = Math.max(this.watermarks[index]!, timestamp);
+        this.#watermarks[index] = Math.max(this.#watermarks[index]!, timestamp);
         this.state.changed();
         gate.advance(index, timestamp);
       },
@@ -39,14 +42,14 @@ class Union implements Processor {
         if (signal.kind === 'idleness') gate.setIdle(index, signal.idle);
       },
       complete: () => {
-        if (--this.running === 0) this.complete();
-        else if (this.context.onComplete === 'fire') gate.finish(index);
+        if (--this.#running === 0) this.complete();
+        else if (this.#context.onComplete === 'fire') gate.finish(index);
       },
     };
   }
 
   record(value: unknown, timestamp: number, key: unknown): void {
-    this.output.record(value, timestamp, key);
+    this.#output.record(value, timestamp, key);
   }
 
   // Watermarks and signals only ever come through `input`.
@@ -54,13 +57,13 @@ class Union implements Processor {
   signal(): void {}
 
   complete(): void {
-    this.output.complete();
+    this.#output.complete();
   }
 
   status(): OperatorStatus {
-    const { gate } = this;
+    const gate = this.#gate;
     return {
-      watermark: this.running ? gate.watermark : Infinity,
+      watermark: this.#running ? gate.watermark : Infinity,
       slowestInput: gate.slowestInput(),
       idle: gate.idle,
     };

@@ -7,52 +7,52 @@ const TICK_MS = 200;
 /** Stamps plain values with the clock's time, and may follow the clock with watermarks. */
 class ClockStamper implements Processor {
   readonly state: ProgressState;
-  private readonly output: Collector;
-  private readonly clock: Clock;
-  private readonly makesWatermarks: boolean;
-  private eventTime = -Infinity;
+  readonly #output: Collector;
+  readonly #clock: Clock;
+  readonly #makesWatermarks: boolean;
+  #eventTime = -Infinity;
 
   constructor(output: Collector, context: OperatorContext, makesWatermarks: boolean) {
-    this.output = output;
-    this.makesWatermarks = makesWatermarks;
-    this.clock = new Clock(
+    this.#output = output;
+    this.#makesWatermarks = makesWatermarks;
+    this.#clock = new Clock(
       context.scheduler,
-      () => context.enter(() => this.tick()),
+      () => context.enter(() => this.#tick()),
       context.restored?.headers[0]?.now,
     );
-    this.state = new ProgressState(() => ({ watermark: this.eventTime, now: this.clock.latest }));
+    this.state = new ProgressState(() => ({ watermark: this.#eventTime, now: this.#clock.latest }));
   }
 
   start(): void {
-    if (this.makesWatermarks) this.clock.ringBy((Math.floor(this.clock.now() / TICK_MS) + 1) * TICK_MS);
+    if (this.#makesWatermarks) this.#clock.ringBy((Math.floor(this.#clock.now() / TICK_MS) + 1) * TICK_MS);
   }
 
   record(value: unknown): void {
-    const now = this.clock.now();
-    this.output.record(value, now, undefined);
-    if (this.makesWatermarks) this.watermark(now - 1);
+    const now = this.#clock.now();
+    this.#output.record(value, now, undefined);
+    if (this.#makesWatermarks) this.watermark(now - 1);
   }
 
   watermark(timestamp: number): void {
-    if (timestamp > this.eventTime) this.output.watermark((this.eventTime = timestamp));
+    if (timestamp > this.#eventTime) this.#output.watermark((this.#eventTime = timestamp));
   }
 
   signal(signal: Signal): void {
-    this.output.signal(signal);
+    this.#output.signal(signal);
   }
 
   complete(): void {
     this.close();
-    this.output.complete();
+    this.#output.complete();
   }
 
   close(): void {
-    this.clock.cancel();
+    this.#clock.cancel();
   }
 
-  private tick(): void {
+  #tick(): void {
     this.start();
-    this.watermark(this.clock.now() - 1);
+    this.watermark(this.#clock.now() - 1);
   }
 }
 

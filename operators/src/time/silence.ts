@@ -13,43 +13,45 @@ export interface SilenceListener {
 
 /** Measures how long a stream has really been silent: time in which it was held back does not count. */
 export class Silence {
-  private readonly context: OperatorContext;
-  private readonly listener: SilenceListener;
-  private readonly clock: Clock;
-  private readonly idleAfterMs: number;
-  private readonly quietAfterMs: number;
-  private since = 0;
-  private stopped = false;
+  readonly #context: OperatorContext;
+  readonly #listener: SilenceListener;
+  readonly #clock: Clock;
+  readonly #idleAfterMs: number;
+  readonly #quietAfterMs: number;
+  #since = 0;
+  #stopped = false;
 
   constructor(context: OperatorContext, settings: TimeSettings, listener: SilenceListener) {
-    this.context = context;
-    this.listener = listener;
-    this.idleAfterMs = settings.idleAfterMs ?? Infinity;
-    this.quietAfterMs = settings.quietAfterMs ?? Infinity;
-    this.clock = new Clock(context.scheduler, () => context.enter(() => this.check()));
+    this.#context = context;
+    this.#listener = listener;
+    this.#idleAfterMs = settings.idleAfterMs ?? Infinity;
+    this.#quietAfterMs = settings.quietAfterMs ?? Infinity;
+    this.#clock = new Clock(context.scheduler, () => context.enter(() => this.#check()));
   }
 
   restart(): void {
-    if (this.stopped) return;
-    this.since = this.clock.now();
-    this.clock.ringBy(this.since + Math.min(this.idleAfterMs, this.quietAfterMs));
+    if (this.#stopped) return;
+    this.#since = this.#clock.now();
+    this.#clock.ringBy(this.#since + Math.min(this.#idleAfterMs, this.#quietAfterMs));
   }
 
   stop(): void {
-    this.stopped = true;
-    this.clock.cancel();
+    this.#stopped = true;
+    this.#clock.cancel();
   }
 
-  private check(): void {
-    if (!this.context.inputIsCaughtUp()) return this.restart();
-    const { since, idleAfterMs, quietAfterMs } = this;
-    const now = this.clock.now();
+  #check(): void {
+    if (!this.#context.inputIsCaughtUp()) return this.restart();
+    const since = this.#since;
+    const idleAfterMs = this.#idleAfterMs;
+    const quietAfterMs = this.#quietAfterMs;
+    const now = this.#clock.now();
     const silentMs = now - since;
     const nextIdle = silentMs < idleAfterMs ? since + idleAfterMs : Infinity;
     const nextQuiet =
       silentMs < quietAfterMs ? since + quietAfterMs : now + Math.min(QUIET_TICK_MS, quietAfterMs);
-    this.clock.ringBy(Math.min(nextIdle, nextQuiet));
-    if (silentMs >= quietAfterMs) this.listener.onQuiet(silentMs);
-    if (silentMs >= idleAfterMs && since === this.since) this.listener.onIdle();
+    this.#clock.ringBy(Math.min(nextIdle, nextQuiet));
+    if (silentMs >= quietAfterMs) this.#listener.onQuiet(silentMs);
+    if (silentMs >= idleAfterMs && since === this.#since) this.#listener.onIdle();
   }
 }

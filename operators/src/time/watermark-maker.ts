@@ -15,40 +15,41 @@ export interface MakerState {
 /** Works out which watermark a strategy proposes. `-Infinity` proposes nothing. */
 export class WatermarkMaker {
   readonly state: MakerState;
-  private readonly strategy: WatermarkStrategy<unknown>;
-  private readonly generator: WatermarkGenerator<unknown, unknown> | undefined;
-  private readonly maxJumpMs: number | undefined;
+  readonly #strategy: WatermarkStrategy<unknown>;
+  readonly #generator: WatermarkGenerator<unknown, unknown> | undefined;
+  readonly #maxJumpMs: number | undefined;
 
   constructor(
     strategy: WatermarkStrategy<unknown>,
     maxJumpMs: number | undefined,
     saved: MakerState | undefined,
   ) {
-    this.strategy = strategy;
-    this.maxJumpMs = maxJumpMs;
-    this.generator =
+    this.#strategy = strategy;
+    this.#maxJumpMs = maxJumpMs;
+    this.#generator =
       strategy.kind === 'periodic' && 'onPeriod' in strategy.generator ? strategy.generator : undefined;
     this.state = copyData(saved) ?? {
       highest: -Infinity,
       suspect: undefined,
-      generator: this.generator && firstState(this.generator),
+      generator: this.#generator && firstState(this.#generator),
     };
   }
 
   /** Whether a period can bring a watermark though no record came in it. */
   get movesUnprompted(): boolean {
-    return this.generator !== undefined;
+    return this.#generator !== undefined;
   }
 
   onRecord(value: unknown, timestamp: number): number {
-    return this.maxJumpMs === undefined
-      ? this.believe(value, timestamp)
-      : this.doubt(value, timestamp, this.maxJumpMs);
+    return this.#maxJumpMs === undefined
+      ? this.#believe(value, timestamp)
+      : this.#doubt(value, timestamp, this.#maxJumpMs);
   }
 
   onPeriod(now: number): number {
-    const { strategy, generator, state } = this;
-    if (generator) return checked('onPeriod', generator.onPeriod(state.generator, now));
+    const { state } = this;
+    const strategy = this.#strategy;
+    if (this.#generator) return checked('onPeriod', this.#generator.onPeriod(state.generator, now));
     return strategy.kind === 'periodic' && 'delayMs' in strategy.generator
       ? state.highest - strategy.generator.delayMs - 1
       : -Infinity;
@@ -58,28 +59,29 @@ export class WatermarkMaker {
   believeSuspect(): number {
     const { suspect } = this.state;
     this.state.suspect = undefined;
-    return suspect ? this.believe(suspect.value, suspect.timestamp) : -Infinity;
+    return suspect ? this.#believe(suspect.value, suspect.timestamp) : -Infinity;
   }
 
-  private believe(value: unknown, timestamp: number): number {
-    const { strategy, state } = this;
+  #believe(value: unknown, timestamp: number): number {
+    const { state } = this;
+    const strategy = this.#strategy;
     if (timestamp > state.highest) state.highest = timestamp;
     if (strategy.kind === 'bounded') return timestamp - strategy.delayMs - 1;
     if (strategy.kind === 'punctuated')
       return checked('watermarks.punctuated', strategy.watermarkOf(value, timestamp));
-    this.generator?.onRecord?.(state.generator, value, timestamp);
+    this.#generator?.onRecord?.(state.generator, value, timestamp);
     return -Infinity;
   }
 
   /** The very first record is in doubt too: it may be the one with the wrong date. */
-  private doubt(value: unknown, timestamp: number, maxJumpMs: number): number {
+  #doubt(value: unknown, timestamp: number, maxJumpMs: number): number {
     const { state } = this;
     const { suspect } = state;
     state.suspect = undefined;
-    if (timestamp <= state.highest + maxJumpMs) return this.believe(value, timestamp);
+    if (timestamp <= state.highest + maxJumpMs) return this.#believe(value, timestamp);
     // The record is saved with the state, so it is kept only for a strategy that will look at it.
     const current = {
-      value: this.strategy.kind === 'punctuated' || this.generator ? value : undefined,
+      value: this.#strategy.kind === 'punctuated' || this.#generator ? value : undefined,
       timestamp,
     };
     if (!suspect) {
@@ -88,9 +90,9 @@ export class WatermarkMaker {
     }
     // Two in a row vouch for the earlier of their times. The later must still be close to that.
     const [earlier, later] = suspect.timestamp <= timestamp ? [suspect, current] : [current, suspect];
-    const proposed = this.believe(earlier.value, earlier.timestamp);
+    const proposed = this.#believe(earlier.value, earlier.timestamp);
     if (later.timestamp <= state.highest + maxJumpMs)
-      return Math.max(proposed, this.believe(later.value, later.timestamp));
+      return Math.max(proposed, this.#believe(later.value, later.timestamp));
     if (later === current) state.suspect = current;
     return proposed;
   }

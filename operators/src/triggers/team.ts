@@ -14,17 +14,18 @@ export type TeamContext = TriggerContext<unknown, Member[]>;
 /** The methods that return a number give the member's answer as `FIRE` and `PURGE` bits. */
 export class Team {
   readonly canMerge: boolean;
-  private readonly triggers: readonly Trigger[];
+  readonly #triggers: readonly Trigger[];
 
   constructor(triggers: readonly Trigger[]) {
-    this.triggers = triggers;
+    this.#triggers = triggers;
     this.canMerge = triggers.every((trigger) => trigger.onMerge !== undefined);
   }
 
-  readonly state = (): Member[] => this.triggers.map(() => ({ state: undefined, event: [], processing: [] }));
+  readonly state = (): Member[] =>
+    this.#triggers.map(() => ({ state: undefined, event: [], processing: [] }));
 
   onRecord(index: number, value: unknown, context: TeamContext): number {
-    return actionsOf(this.triggers[index]!.onRecord?.(value, this.contextOf(index, context)));
+    return actionsOf(this.#triggers[index]!.onRecord?.(value, this.#contextOf(index, context)));
   }
 
   onTime(index: number, kind: TimeKind, time: number, context: TeamContext): number {
@@ -34,28 +35,28 @@ export class Team {
     if (!timeline.has(timers, time) && !isWindows) return 0;
     timeline.remove(timers, time);
     const callback = kind === 'event' ? 'onEventTime' : 'onProcessingTime';
-    return actionsOf(this.triggers[index]![callback]?.(time, this.contextOf(index, context)));
+    return actionsOf(this.#triggers[index]![callback]?.(time, this.#contextOf(index, context)));
   }
 
   onMerge(index: number, context: TeamContext, teams: readonly Member[][]): void {
     const states = teams.map((members) => members[index]!.state).filter((state) => state !== undefined);
-    this.triggers[index]!.onMerge!(this.contextOf(index, context), states);
+    this.#triggers[index]!.onMerge!(this.#contextOf(index, context), states);
   }
 
   /** Lets a member go: its state and its timers. */
   clear(index: number, context: TeamContext): void {
-    const own = this.contextOf(index, context);
+    const own = this.#contextOf(index, context);
     const member = context.state[index]!;
-    this.triggers[index]!.clear?.(own);
+    this.#triggers[index]!.clear?.(own);
     for (const [time] of timeline.entries(member.event)) own.deleteEventTimer(time);
     for (const [time] of timeline.entries(member.processing)) own.deleteProcessingTimer(time);
     member.state = undefined;
   }
 
-  private contextOf(index: number, context: TeamContext): TriggerContext<unknown, unknown> {
+  #contextOf(index: number, context: TeamContext): TriggerContext<unknown, unknown> {
     const members = context.state;
     const member = members[index]!;
-    const trigger = this.triggers[index]!;
+    const trigger = this.#triggers[index]!;
     const { key, timestamp, watermark, window, time, expiresAt } = context;
     const release = (kind: TimeKind, at: number): boolean => {
       timeline.remove(member[kind], at);

@@ -43,18 +43,19 @@ interface Settings extends NonNullable<StreamTraits['results']> {
 class RankLogic implements KeyedLogic<Rankings> {
   readonly followsClock = false;
   readonly firesClockAtEnd = true;
-  private readonly host: KeyedHost<Rankings>;
-  private readonly settings: Settings;
+  readonly #host: KeyedHost<Rankings>;
+  readonly #settings: Settings;
   /** How long after a window's last instant its ranking is emitted, and forgotten. */
-  private readonly waitMs: number;
-  private readonly keepMs: number;
+  readonly #waitMs: number;
+  readonly #keepMs: number;
   /** The best of a ranking, kept so that a revision need not sort every key again. */
-  private readonly leaders = new WeakMap<Ranking, Scored[]>();
+  readonly #leaders = new WeakMap<Ranking, Scored[]>();
 
   constructor(host: KeyedHost<Rankings>, settings: Settings) {
-    this.host = host;
-    this.settings = settings;
-    [this.waitMs, this.keepMs] = settings.time === 'event' ? [0, settings.latenessMs] : [GATHER_MS, KEEP_MS];
+    this.#host = host;
+    this.#settings = settings;
+    [this.#waitMs, this.#keepMs] =
+      settings.time === 'event' ? [0, settings.latenessMs] : [GATHER_MS, KEEP_MS];
   }
 
   onRecord(value: unknown): void {
@@ -64,32 +65,32 @@ class RankLogic implements KeyedLogic<Rankings> {
         `it got ${describe(value)}, which is no window result. Put it right after aggregate.`,
       );
     }
-    const score = this.settings.by(result as never);
+    const score = this.#settings.by(result as never);
     if (typeof score !== 'number' || Number.isNaN(score)) {
       throw new TypeError(`the score of ${describe(result)} is ${describe(score)}. Return a number.`);
     }
-    const entry = this.host.keys.get(undefined) ?? this.host.keys.add(undefined, []);
+    const entry = this.#host.keys.get(undefined) ?? this.#host.keys.add(undefined, []);
     for (const window of result.replaces ?? []) {
       const old = find(entry.state, window);
-      if (old?.latest.delete(keyId(result.key))) this.leaders.delete(old);
+      if (old?.latest.delete(keyId(result.key))) this.#leaders.delete(old);
     }
     const ranking = find(entry.state, result.window) ?? open(entry.state, result.window);
-    this.revise(ranking, { score, result });
+    this.#revise(ranking, { score, result });
     ranking.pending = true;
-    if (result.timing === 'late') this.emit(ranking);
-    this.wakeAt(entry, result.window.end - 1 + this.waitMs);
+    if (result.timing === 'late') this.#emit(ranking);
+    this.#wakeAt(entry, result.window.end - 1 + this.#waitMs);
   }
 
   onEventTime(entry: Entry<Rankings>, time: number): void {
     const line = entry.state;
-    for (const ranking of timeline.get(line, time - this.waitMs) ?? [])
-      if (ranking.pending) this.emit(ranking);
-    for (const [last] of timeline.entries(line, -Infinity, time - this.keepMs)) timeline.remove(line, last);
+    for (const ranking of timeline.get(line, time - this.#waitMs) ?? [])
+      if (ranking.pending) this.#emit(ranking);
+    for (const [last] of timeline.entries(line, -Infinity, time - this.#keepMs)) timeline.remove(line, last);
     const oldest = timeline.first(line);
-    if (oldest === undefined) return this.host.forget(entry);
-    this.wakeAt(entry, oldest + this.keepMs);
-    const next = timeline.atOrAfter(line, time - this.waitMs + 1);
-    if (next !== undefined) this.wakeAt(entry, next + this.waitMs);
+    if (oldest === undefined) return this.#host.forget(entry);
+    this.#wakeAt(entry, oldest + this.#keepMs);
+    const next = timeline.atOrAfter(line, time - this.#waitMs + 1);
+    if (next !== undefined) this.#wakeAt(entry, next + this.#waitMs);
   }
 
   onProcessingTime(entry: Entry<Rankings>, time: number): void {
@@ -103,7 +104,7 @@ class RankLogic implements KeyedLogic<Rankings> {
   }
 
   restore(saved: SavedKey): void {
-    this.host.keys.load(saved);
+    this.#host.keys.load(saved);
   }
 
   read(entry: Entry<Rankings>): unknown {
@@ -117,50 +118,50 @@ class RankLogic implements KeyedLogic<Rankings> {
       .map((ranking) => ({
         key: undefined,
         window: ranking.window,
-        value: this.best(ranking),
+        value: this.#best(ranking),
         timing: ranking.emitted ? 'onTime' : 'early',
       }));
   }
 
-  private revise(ranking: Ranking, scored: Scored): void {
+  #revise(ranking: Ranking, scored: Scored): void {
     const id = keyId(scored.result.key);
     const old = ranking.latest.get(id);
     ranking.latest.set(id, scored);
-    const leaders = this.leaders.get(ranking);
+    const leaders = this.#leaders.get(ranking);
     if (!leaders) return;
     // Where a leader falls back, any other key may be the one that moves up.
-    if (old && scored.score < old.score && leaders.includes(old)) this.leaders.delete(ranking);
-    else this.lead(ranking, [...leaders.filter((each) => each !== old), scored]);
+    if (old && scored.score < old.score && leaders.includes(old)) this.#leaders.delete(ranking);
+    else this.#lead(ranking, [...leaders.filter((each) => each !== old), scored]);
   }
 
-  private lead(ranking: Ranking, candidates: Scored[]): Scored[] {
+  #lead(ranking: Ranking, candidates: Scored[]): Scored[] {
     candidates.sort((a, b) => b.score - a.score || compareKeys(a.result.key, b.result.key));
-    const leaders = candidates.slice(0, this.settings.count);
-    this.leaders.set(ranking, leaders);
+    const leaders = candidates.slice(0, this.#settings.count);
+    this.#leaders.set(ranking, leaders);
     return leaders;
   }
 
-  private best(ranking: Ranking): Result[] {
-    const leaders = this.leaders.get(ranking) ?? this.lead(ranking, [...ranking.latest.values()]);
+  #best(ranking: Ranking): Result[] {
+    const leaders = this.#leaders.get(ranking) ?? this.#lead(ranking, [...ranking.latest.values()]);
     return leaders.map(({ result }) => result);
   }
 
-  private emit(ranking: Ranking): void {
+  #emit(ranking: Ranking): void {
     const { window } = ranking;
     const timing = ranking.emitted ? 'late' : 'onTime';
     ranking.pending = false;
     ranking.emitted = true;
     if (ranking.latest.size === 0) return;
-    this.host.outbox.record(
-      { key: undefined, window, value: this.best(ranking), timing },
+    this.#host.outbox.record(
+      { key: undefined, window, value: this.#best(ranking), timing },
       window.end - 1,
       undefined,
     );
   }
 
-  private wakeAt(entry: Entry<Rankings>, time: number): void {
-    if (this.settings.time === 'event') this.host.wakeAtEventTime(entry, time);
-    else this.host.wakeAtProcessingTime(entry, time);
+  #wakeAt(entry: Entry<Rankings>, time: number): void {
+    if (this.#settings.time === 'event') this.#host.wakeAtEventTime(entry, time);
+    else this.#host.wakeAtProcessingTime(entry, time);
   }
 }
 

@@ -8,8 +8,8 @@ export class Firing<S> {
   readonly host: KeyedHost<S>;
   readonly plan: Plan;
   readonly byClock: boolean;
-  private warned = false;
-  private restoredAt: number | undefined = undefined;
+  #warned = false;
+  #restoredAt: number | undefined = undefined;
 
   constructor(host: KeyedHost<S>, plan: Plan) {
     this.host = host;
@@ -29,16 +29,16 @@ export class Firing<S> {
 
   /** The instant up to which windows have fired. It trails `passed` only for state that is being restored. */
   settled(): number {
-    return this.restoredAt ?? this.passed();
+    return this.#restoredAt ?? this.passed();
   }
 
   whileRestoring(work: () => void): void {
     const headers = this.host.context.restored?.headers ?? [];
-    this.restoredAt = Math.min(
+    this.#restoredAt = Math.min(
       ...headers.map(({ watermark, now = -Infinity }) => (this.byClock ? now - 1 : watermark)),
     );
     work();
-    this.restoredAt = undefined;
+    this.#restoredAt = undefined;
   }
 
   /** Asks to be woken when the window with this last instant ends or, if it has, when it expires. */
@@ -92,8 +92,8 @@ export class Firing<S> {
   drop(records: number, timestamp: number, key: unknown): void {
     const { context, eventTime } = this.host;
     context.counters.lateRecords += records;
-    if (this.warned) return;
-    this.warned = true;
+    if (this.#warned) return;
+    this.#warned = true;
     context.warn(
       `${context.id} dropped a late record${key === undefined ? '' : ` of key ${describe(key)}`}: its time is ` +
         `${describeTime(timestamp)}, and the watermark was at ${describeTime(eventTime)}. Raise maxOutOfOrderness or ` +

@@ -20,20 +20,21 @@ export class Stretch implements Holder<Timeline<unknown>> {
 
 /** Remembers the last two stretches that records fell in: near a boundary, records go back and forth. */
 export class Recent<S extends Stretch> {
-  private readonly find: (time: number) => S | undefined;
-  private latest: S | undefined = undefined;
-  private earlier: S | undefined = undefined;
+  readonly #find: (time: number) => S | undefined;
+  #latest: S | undefined = undefined;
+  #earlier: S | undefined = undefined;
 
   constructor(find: (time: number) => S | undefined) {
-    this.find = find;
+    this.#find = find;
   }
 
   at(time: number): S | undefined {
-    const { latest, earlier } = this;
+    const latest = this.#latest;
+    const earlier = this.#earlier;
     if (latest !== undefined && time >= latest.start && time < latest.end) return latest;
     if (earlier !== undefined && time >= earlier.start && time < earlier.end) return earlier;
-    this.earlier = latest;
-    return (this.latest = this.find(time));
+    this.#earlier = latest;
+    return (this.#latest = this.#find(time));
   }
 }
 

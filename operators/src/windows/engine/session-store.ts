@@ -41,73 +41,78 @@ class Epoch implements Holder<Sessions> {
 
 /** Sessions with the default trigger. A growing session leaves its wake where it is, and moves it when woken. */
 export class SessionStore implements WindowStore<Sessions> {
-  private readonly firing: Firing<Sessions>;
-  private readonly keys: KeyedState<Sessions>;
-  private readonly contents: Contents;
-  private readonly latenessMs: number;
-  private readonly gapOf: (value: unknown) => number;
-  private epoch = new Epoch(NaN);
+  readonly #firing: Firing<Sessions>;
+  readonly #keys: KeyedState<Sessions>;
+  readonly #contents: Contents;
+  readonly #latenessMs: number;
+  readonly #gapOf: (value: unknown) => number;
+  #epoch = new Epoch(NaN);
 
   constructor(firing: Firing<Sessions>, gapOf: (value: unknown) => number) {
     const { contents, latenessMs, unwrap } = firing.plan;
-    this.firing = firing;
-    this.keys = firing.host.keys;
-    this.contents = contents;
-    this.latenessMs = latenessMs;
-    this.gapOf = unwrap ? (value) => gapOf(unwrap(value)) : gapOf;
+    this.#firing = firing;
+    this.#keys = firing.host.keys;
+    this.#contents = contents;
+    this.#latenessMs = latenessMs;
+    this.#gapOf = unwrap ? (value) => gapOf(unwrap(value)) : gapOf;
   }
 
   onRecord(value: unknown, timestamp: number, key: unknown): void {
-    const { firing, contents } = this;
-    const time = firing.timeOf(timestamp);
-    const end = time + this.gapOf(value);
-    const entry = this.keys.get(key);
-    const { epoch } = this;
+    const time = this.#firing.timeOf(timestamp);
+    const end = time + this.#gapOf(value);
+    const entry = this.#keys.get(key);
+    const epoch = this.#epoch;
     const from = time - epoch.time;
     const to = end - epoch.time;
     const isHeld = entry !== undefined && entry.holder === epoch;
-    if (isHeld && from >= entry.heldFrom && from <= entry.heldTo && to < SPAN && end - 1 > firing.passed()) {
+    if (
+      isHeld &&
+      from >= entry.heldFrom &&
+      from <= entry.heldTo &&
+      to < SPAN &&
+      end - 1 > this.#firing.passed()
+    ) {
       if (to > entry.heldTo) entry.heldTo = to | 0;
-      entry.hold(epoch, contents.add(entry.held, value, timestamp));
+      entry.hold(epoch, this.#contents.add(entry.held, value, timestamp));
     } else {
-      this.place(entry, key, value, timestamp, { start: time, end });
+      this.#place(entry, key, value, timestamp, { start: time, end });
     }
   }
 
   onTime(entry: Entry<Sessions>, time: number): void {
-    const { epoch } = this;
+    const epoch = this.#epoch;
     const at = time - epoch.time;
     // With no lateness, all sessions before the one that `time` is in have gone. This one has only grown.
-    if (entry.holder === epoch && this.latenessMs === 0 && at >= entry.heldFrom && at + 1 < entry.heldTo) {
-      return this.firing.wakeAfter(entry, epoch.time + entry.heldTo - 1);
+    if (entry.holder === epoch && this.#latenessMs === 0 && at >= entry.heldFrom && at + 1 < entry.heldTo) {
+      return this.#firing.wakeAfter(entry, epoch.time + entry.heldTo - 1);
     }
     const sessions = entry.state;
     const current = timeline.valueAtOrBefore(sessions, time);
-    if (current?.end === time + 1) this.fire(entry, current, 'onTime');
+    if (current?.end === time + 1) this.#fire(entry, current, 'onTime');
 
     let oldest = timeline.firstValue(sessions);
-    for (; oldest && oldest.end - 1 + this.latenessMs <= time; oldest = timeline.firstValue(sessions)) {
+    for (; oldest && oldest.end - 1 + this.#latenessMs <= time; oldest = timeline.firstValue(sessions)) {
       timeline.remove(sessions, oldest.start);
     }
-    if (oldest === undefined) return this.firing.host.forget(entry);
+    if (oldest === undefined) return this.#firing.host.forget(entry);
     const open = current && current.end - 1 > time ? current : timeline.valueAtOrAfter(sessions, time + 1);
-    this.firing.wakeAfter(entry, Math.min(oldest.end + this.latenessMs, open?.end ?? Infinity) - 1);
-    this.holdNewest(entry);
+    this.#firing.wakeAfter(entry, Math.min(oldest.end + this.#latenessMs, open?.end ?? Infinity) - 1);
+    this.#holdNewest(entry);
   }
 
   dueOf({ state }: Entry<Sessions>): number {
-    const passed = this.firing.passed();
+    const passed = this.#firing.passed();
     const last = timeline.fold(state, -Infinity, Infinity, Infinity, (first, { end }) =>
-      Math.min(first, end - 1 > passed ? end - 1 : end - 1 + this.latenessMs),
+      Math.min(first, end - 1 > passed ? end - 1 : end - 1 + this.#latenessMs),
     );
-    return this.firing.byClock ? last + 1 : last;
+    return this.#firing.byClock ? last + 1 : last;
   }
 
   copy(sessions: Sessions): Sessions {
     return timeline.copy(sessions, ({ start, end, contents, emitted }) => ({
       start,
       end,
-      contents: this.contents.copy(contents),
+      contents: this.#contents.copy(contents),
       emitted,
     }));
   }
@@ -123,50 +128,50 @@ export class SessionStore implements WindowStore<Sessions> {
   }
 
   /** Takes any record, whose own window is `start` to `end`. */
-  private place(
+  #place(
     entry: Entry<Sessions> | undefined,
     key: unknown,
     value: unknown,
     timestamp: number,
     { start, end }: Window,
   ): void {
-    const { firing, contents } = this;
+    const firing = this.#firing;
     // The last session that starts by `end` is the only one to look at, unless the record is before its start.
     let session = entry && timeline.valueAtOrBefore(entry.state, end);
     if (entry === undefined || session === undefined || session.end < start) {
-      if (end - 1 + this.latenessMs <= firing.passed()) return firing.turnAway(value, timestamp, key);
-      session = { start, end, contents: contents.seed(value, timestamp), emitted: undefined };
+      if (end - 1 + this.#latenessMs <= firing.passed()) return firing.turnAway(value, timestamp, key);
+      session = { start, end, contents: this.#contents.seed(value, timestamp), emitted: undefined };
       if (entry) timeline.set(entry.state, start, session);
-      else entry = this.keys.add(key, [start, session]);
+      else entry = this.#keys.add(key, [start, session]);
     } else {
-      if (start < session.start) this.reachBack(entry.state, session, start);
+      if (start < session.start) this.#reachBack(entry.state, session, start);
       if (end > session.end) session.end = end;
-      session.contents = contents.add(session.contents, value, timestamp);
+      session.contents = this.#contents.add(session.contents, value, timestamp);
     }
     firing.wakeForWindow(entry, session.end - 1);
-    if (session.end - 1 <= firing.passed()) this.fire(entry, session, 'late');
-    if (!(Math.abs(start - this.epoch.time) < SPAN / 2)) this.epoch = new Epoch(start);
-    this.holdNewest(entry);
+    if (session.end - 1 <= firing.passed()) this.#fire(entry, session, 'late');
+    if (!(Math.abs(start - this.#epoch.time) < SPAN / 2)) this.#epoch = new Epoch(start);
+    this.#holdNewest(entry);
   }
 
   /** Most records only lengthen their key's newest session. While that is open, its entry holds it. */
-  private holdNewest(entry: Entry<Sessions>): void {
-    const { epoch } = this;
+  #holdNewest(entry: Entry<Sessions>): void {
+    const epoch = this.#epoch;
     const { start, end, contents } = (entry.cache = timeline.valueAtOrBefore(entry.state, Infinity)!);
     const to = end - epoch.time;
-    if (!(Math.abs(to) < SPAN) || end - 1 <= this.firing.passed()) return;
+    if (!(Math.abs(to) < SPAN) || end - 1 <= this.#firing.passed()) return;
     entry.heldFrom = Math.max(start - epoch.time, -SPAN) | 0;
     entry.heldTo = to | 0;
     entry.hold(epoch, contents);
   }
 
   /** Stretches a session back to `time`, taking in those that it then touches. */
-  private reachBack(sessions: Sessions, session: Session, time: number): void {
+  #reachBack(sessions: Sessions, session: Session, time: number): void {
     timeline.remove(sessions, session.start);
     let earlier = timeline.valueAtOrBefore(sessions, session.start);
     for (; earlier && earlier.end >= time; earlier = timeline.valueAtOrBefore(sessions, session.start)) {
       timeline.remove(sessions, earlier.start);
-      session.contents = this.contents.merge!(earlier.contents, session.contents);
+      session.contents = this.#contents.merge!(earlier.contents, session.contents);
       session.emitted = joinEmitted(earlier.emitted, session.emitted);
       session.start = earlier.start;
     }
@@ -174,9 +179,9 @@ export class SessionStore implements WindowStore<Sessions> {
     timeline.set(sessions, session.start, session);
   }
 
-  private fire(entry: Entry<Sessions>, session: Session, timing: 'onTime' | 'late'): void {
+  #fire(entry: Entry<Sessions>, session: Session, timing: 'onTime' | 'late'): void {
     const { start, end, contents, emitted } = session;
-    if (this.latenessMs > 0) session.emitted = [{ start, end }];
-    this.firing.fire(entry.key, { start, end }, contents, timing, emitted);
+    if (this.#latenessMs > 0) session.emitted = [{ start, end }];
+    this.#firing.fire(entry.key, { start, end }, contents, timing, emitted);
   }
 }

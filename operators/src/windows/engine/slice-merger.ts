@@ -23,17 +23,17 @@ interface Partials {
  * Pivots are fixed times, so sums are added in one order, whether or not the partials were lost to a restore.
  */
 export class SliceMerger {
-  private readonly grid: SlidingGrid;
-  private readonly empty: () => unknown;
-  private readonly step: (merged: unknown, slice: unknown) => unknown;
-  private readonly keepsPartials: boolean;
+  readonly #grid: SlidingGrid;
+  readonly #empty: () => unknown;
+  readonly #step: (merged: unknown, slice: unknown) => unknown;
+  readonly #keepsPartials: boolean;
 
   constructor(grid: SlidingGrid, contents: Contents) {
-    this.grid = grid;
-    this.empty = contents.empty!.bind(contents);
-    this.step = (merged, slice) => contents.merge!(merged, slice);
+    this.#grid = grid;
+    this.#empty = contents.empty!.bind(contents);
+    this.#step = (merged, slice) => contents.merge!(merged, slice);
     // A tail of contents that grow with their records would be as large as the whole window.
-    this.keepsPartials = contents.isCompact === true && grid.sizeMs / grid.slideMs >= MIN_OVERLAP;
+    this.#keepsPartials = contents.isCompact === true && grid.sizeMs / grid.slideMs >= MIN_OVERLAP;
   }
 
   sliceChanged(entry: Entry<unknown>, start: number): void {
@@ -41,31 +41,31 @@ export class SliceMerger {
   }
 
   merge(entry: Entry<Timeline<unknown>>, start: number): unknown {
-    const { sizeMs, slideMs, offsetMs } = this.grid;
+    const { sizeMs, slideMs, offsetMs } = this.#grid;
     const end = start + sizeMs;
-    if (!this.keepsPartials) return timeline.fold(entry.state, start, end - 1, this.empty(), this.step);
+    if (!this.#keepsPartials) return timeline.fold(entry.state, start, end - 1, this.#empty(), this.#step);
 
     const stretch = sizeMs - (sizeMs % slideMs);
     const pivot = Math.ceil((start - offsetMs) / stretch) * stretch + offsetMs;
     let partials = entry.cache as Partials | undefined;
     if (partials?.pivot !== pivot || start < partials.start)
-      entry.cache = partials = this.begin(entry.state, start, pivot);
+      entry.cache = partials = this.#begin(entry.state, start, pivot);
     const { tails } = partials;
     while (tails.length > 0 && tails.at(-1)![0] < start) tails.pop();
-    partials.head = timeline.fold(entry.state, partials.headEnd, end - 1, partials.head, this.step);
+    partials.head = timeline.fold(entry.state, partials.headEnd, end - 1, partials.head, this.#step);
     partials.headEnd = end;
     partials.start = start;
-    return this.step(
-      tails.length > 0 ? this.step(this.empty(), tails.at(-1)![1]) : this.empty(),
+    return this.#step(
+      tails.length > 0 ? this.#step(this.#empty(), tails.at(-1)![1]) : this.#empty(),
       partials.head,
     );
   }
 
-  private begin(slices: Timeline<unknown>, start: number, pivot: number): Partials {
+  #begin(slices: Timeline<unknown>, start: number, pivot: number): Partials {
     const tails = timeline.entries(slices, start, pivot - 1).reverse();
     for (let index = 1; index < tails.length; index++) {
-      tails[index]![1] = this.step(this.step(this.empty(), tails[index]![1]), tails[index - 1]![1]);
+      tails[index]![1] = this.#step(this.#step(this.#empty(), tails[index]![1]), tails[index - 1]![1]);
     }
-    return { pivot, start, tails, head: this.empty(), headEnd: pivot };
+    return { pivot, start, tails, head: this.#empty(), headEnd: pivot };
   }
 }

@@ -21,42 +21,44 @@ export class WindowLogic implements KeyedLogic<unknown> {
   readonly followsClock: boolean;
   readonly firesClockAtEnd = true;
   readonly details: Storage;
-  private readonly firing: Firing<unknown>;
-  private readonly store: WindowStore;
-  private readonly saved: Storage | undefined;
+  readonly #firing: Firing<unknown>;
+  readonly #store: WindowStore;
+  readonly #saved: Storage | undefined;
 
   constructor(host: KeyedHost<unknown>, plan: Plan) {
     this.followsClock = plan.time === 'processing';
-    this.saved = host.context.restored?.headers[0]?.details as Storage | undefined;
-    this.details = storageFor(plan, this.saved);
-    this.firing = new Firing(host, plan);
-    this.store = openStore(this.details.path, this.firing);
+    this.#saved = host.context.restored?.headers[0]?.details as Storage | undefined;
+    this.details = storageFor(plan, this.#saved);
+    this.#firing = new Firing(host, plan);
+    this.#store = openStore(this.details.path, this.#firing);
   }
 
   onRecord(value: unknown, timestamp: number, key: unknown): void {
-    if (!Number.isFinite(timestamp)) this.checkEndless(timestamp);
-    this.store.onRecord(value, timestamp, key);
+    if (!Number.isFinite(timestamp)) this.#checkEndless(timestamp);
+    this.#store.onRecord(value, timestamp, key);
   }
 
   onPartial(accumulator: unknown, sliceStart: number, key: unknown, records: number): void {
-    if (!this.store.absorb!(accumulator, sliceStart, key, true)) this.firing.drop(records, sliceStart, key);
+    if (!this.#store.absorb!(accumulator, sliceStart, key, true)) this.#firing.drop(records, sliceStart, key);
   }
 
   onEventTime(entry: Entry<unknown>, time: number): void {
-    this.store.onTime(entry, time, 'event');
+    this.#store.onTime(entry, time, 'event');
   }
 
   onProcessingTime(entry: Entry<unknown>, time: number): void {
     // The fast paths think in instants that are over; see `Firing.wakeAfter`.
-    this.store.onTime(entry, this.details.path === 'panes' ? time : time - 1, 'processing');
+    this.#store.onTime(entry, this.details.path === 'panes' ? time : time - 1, 'processing');
   }
 
   copy(state: unknown): unknown {
-    return this.store.copy(state);
+    return this.#store.copy(state);
   }
 
   restore(saved: SavedKey): void {
-    this.firing.whileRestoring(() => restoreKey(this.firing, this.store, this.saved!, this.details, saved));
+    this.#firing.whileRestoring(() =>
+      restoreKey(this.#firing, this.#store, this.#saved!, this.details, saved),
+    );
   }
 
   read(entry: Entry<unknown>): unknown {
@@ -64,25 +66,24 @@ export class WindowLogic implements KeyedLogic<unknown> {
   }
 
   results(entry: Entry<unknown>): WindowResult<unknown, unknown>[] {
-    const { firing } = this;
-    return Array.from(this.store.windows(entry), ({ window, contents, timing }) =>
-      firing.result(entry.key, window, contents, timing ?? firing.timingNow(window)),
+    return Array.from(this.#store.windows(entry), ({ window, contents, timing }) =>
+      this.#firing.result(entry.key, window, contents, timing ?? this.#firing.timingNow(window)),
     ).filter(({ value }) => value !== NO_RESULT);
   }
 
   dueOf(entry: Entry<unknown>, time: TimeKind): number | undefined {
-    if (this.store.dueOf) return this.store.dueOf(entry, time);
+    if (this.#store.dueOf) return this.#store.dueOf(entry, time);
     return time === 'event' ? entry.eventDue : entry.processingDue;
   }
 
   status(): Partial<OperatorStatus> {
     let openWindows = 0;
-    for (const entry of this.firing.host.keys.all()) openWindows += this.store.countWindows(entry);
+    for (const entry of this.#firing.host.keys.all()) openWindows += this.#store.countWindows(entry);
     return { openWindows };
   }
 
-  private checkEndless(timestamp: number): void {
-    if (this.followsClock || this.firing.plan.assignment.kind === 'custom') return;
+  #checkEndless(timestamp: number): void {
+    if (this.followsClock || this.#firing.plan.assignment.kind === 'custom') return;
     throw new RangeError(
       `a record has the timestamp ${timestamp}, as the results of count and global windows do, and no window of ` +
         "time holds it. Give it a time with reassignTime, or give the window { time: 'processing' }.",
