@@ -7,7 +7,7 @@ import { checkTotals, inFreshProcess, megabytes, printTable } from '../harness/i
 import { inScratchFolder } from './scratch.ts';
 import { totalsSink } from './totals-sink.ts';
 
-const SIZES = [1_000_000, 3_000_000, 10_000_000];
+const SIZES = [1_000_000, 10_000_000];
 /** After the restore, one key in this many is asked for its state. */
 const ASKED_EVERY = 100;
 
