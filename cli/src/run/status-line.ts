@@ -3,18 +3,24 @@ import { describeTime } from '#core';
 import { inert } from '../errors.ts';
 
 const ERASE_LINE = '\r\u001b[2K';
-const COMPACT = new Intl.NumberFormat('en', { notation: 'compact', maximumFractionDigits: 1 });
+
+/** Made on first use, since that takes some tens of milliseconds. */
+let compactFormat: Intl.NumberFormat | undefined;
+
+function compact(amount: number): string {
+  compactFormat ??= new Intl.NumberFormat('en', { notation: 'compact', maximumFractionDigits: 1 });
+  return compactFormat.format(amount);
+}
 
 /** Sums a job up in at most `columns` characters. What matters least is left out first. */
 export function describeStatus(metrics: JobMetrics, columns: number): string {
   const { checkpoints, watermark, time } = metrics;
-  const count = (amount: number, what: string): string | false =>
-    amount > 0 && `${COMPACT.format(amount)} ${what}`;
+  const count = (amount: number, what: string): string | false => amount > 0 && `${compact(amount)} ${what}`;
   const age = checkpoints.last && Math.max(0, Math.round((time - checkpoints.last.completedAt) / 1000));
   const parts = [
     metrics.status,
-    `${COMPACT.format(metrics.recordsIn)} in (${COMPACT.format(metrics.recordsPerSecond)}/s)`,
-    `${COMPACT.format(metrics.recordsOut)} out`,
+    `${compact(metrics.recordsIn)} in (${compact(metrics.recordsPerSecond)}/s)`,
+    `${compact(metrics.recordsOut)} out`,
     count(metrics.lateRecords, 'late'),
     count(metrics.skippedRecords, 'skipped'),
     count(metrics.restarts, metrics.restarts === 1 ? 'restart' : 'restarts'),
