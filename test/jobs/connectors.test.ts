@@ -1,4 +1,4 @@
-import { eventTime, mapValues, outputTag, processingTime, sideOutput } from 'millrace';
+import { mapValues, outputTag, processingTime, sideOutput } from 'millrace';
 import { batchSink, callbackSink, defineJob, iterableSource, jobTokens, memoryStore } from 'millrace/actors';
 import {
   observableSource,
@@ -139,13 +139,7 @@ test('a source decodes its items, and a bad one fails the job, is skipped, or go
       iterableSource(() => items, { decode, invalid: bad }),
       { id: 'numbers' },
     );
-    sink(
-      numbers.pipe(
-        eventTime((number) => number),
-        sideOutput(bad),
-      ),
-      rejects,
-    );
+    sink(numbers.pipe(processingTime(), sideOutput(bad)), rejects);
   });
   await run(job).done;
   expect(rejects.values).toMatchObject([{ raw: '{', position: 'iterableSource "numbers", record 2' }]);

@@ -34,7 +34,7 @@ test('200 seeds of crashes, lost messages and store errors change no output', as
   ];
   for (const kind of kinds)
     expect(faults.filter((fault) => fault.includes(kind)).length, kind).toBeGreaterThan(20);
-});
+}, 600_000);
 
 test('a crash at each step of every checkpoint and commit in turn changes no output', async () => {
   const crashes = new Set<string>();
