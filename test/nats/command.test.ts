@@ -1,7 +1,9 @@
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { startNatsServer, type NatsServer, type ServerOptions } from '../../scripts/nats-server.ts';
 import { Command, jobModule } from './processes.support.ts';
-import { Scene } from './scene.support.ts';
+import { Scene, SCENE_TIMEOUT_MS } from './scene.support.ts';
+
+vi.setConfig({ testTimeout: SCENE_TIMEOUT_MS });
 
 async function withServer(options: ServerOptions, use: (server: NatsServer) => Promise<void>): Promise<void> {
   const server = await startNatsServer(options);
@@ -11,7 +13,7 @@ async function withServer(options: ServerOptions, use: (server: NatsServer) => P
 /** What the command says as it fails. */
 async function failure(args: string[], variables?: Record<string, string>): Promise<string> {
   const command = new Command(args, variables);
-  const watchdog = setTimeout(() => command.signal('SIGKILL'), 90_000);
+  const watchdog = setTimeout(() => command.signal('SIGKILL'), SCENE_TIMEOUT_MS / 2);
   const code = await command.exited;
   clearTimeout(watchdog);
   expect(code, command.stderr).toBe(1);

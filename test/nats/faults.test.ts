@@ -1,11 +1,9 @@
 import { describe, expect, test } from 'vitest';
 import * as faults from './faults.support.ts';
-import { Scene } from './scene.support.ts';
-
-const TIMEOUT_MS = 300_000;
+import { Scene, SCENE_TIMEOUT_MS } from './scene.support.ts';
 
 function exactly(name: string, servers: 1 | 3, story: (scene: Scene) => Promise<unknown>): void {
-  test.concurrent(name, { timeout: TIMEOUT_MS }, () =>
+  test.concurrent(name, { timeout: SCENE_TIMEOUT_MS }, () =>
     Scene.play({ servers }, async (scene) => {
       await story(scene);
       await scene.expectExactOutput();

@@ -14,7 +14,9 @@ import { LAST_READING, readingAt, tally, type Reading } from './tally.support.ts
 const FLAGS = ['--checkpoint-every', '250ms', '--restart-delay', '50ms'];
 const READINGS_PER_TICK = 5;
 const TICK_MS = 25;
-const WAIT_MS = 90_000;
+/** It only catches hangs: on a crowded machine, starting the nodes alone can take minutes. */
+const WAIT_MS = 240_000;
+export const SCENE_TIMEOUT_MS = 600_000;
 /** An older heartbeat says nothing of the present. */
 const HEARD_MS = 1_000;
 
@@ -62,6 +64,7 @@ export class Scene {
       scene.feeding = scene.feed();
       await story(scene);
     } catch (error) {
+      console.error(`The output stream ends at ${await scene?.admin.lastSequence('OUT').catch(String)}.`);
       for (const { name, command } of scene?.started ?? [])
         console.error(`${name}:\n${command.stderr.slice(-4000)}`);
       throw error;
@@ -135,7 +138,7 @@ export class Scene {
     const expected = embedded.filter((line) => !line.startsWith(`${LAST_READING.key} @`));
     const { nodes } = this;
     await this.until(
-      'all output',
+      `all ${expected.length} lines of output`,
       nodes,
       async () => (await this.admin.lastSequence('OUT')) >= expected.length,
     );

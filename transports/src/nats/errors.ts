@@ -19,6 +19,7 @@ export const API_CODES = {
   accountWithoutJetStream: 10039,
   clusterUnavailable: 10008,
   noClusterLeader: 10009,
+  noSuitablePeers: 10005,
   streamOffline: 10118,
   streamNameInUse: 10058,
   streamNotFound: 10059,
@@ -38,6 +39,8 @@ const CONFLICTS: readonly unknown[] = [
 const PASSING: readonly unknown[] = [
   API_CODES.clusterUnavailable,
   API_CODES.noClusterLeader,
+  // A cluster that has only just started does not know all its servers yet.
+  API_CODES.noSuitablePeers,
   API_CODES.streamOffline,
   API_CODES.messageIdInFlight,
   API_CODES.inboundQueueFull,
@@ -112,7 +115,7 @@ export async function patiently<T>(
 export function explain(action: string, cause: unknown): Error {
   if (cause instanceof NatsError) return cause;
   const reason = cause instanceof Error ? cause.message : String(cause);
-  if (isPassing(cause)) {
+  if (isPassing(cause) && apiCode(cause) !== API_CODES.noSuitablePeers) {
     return new NatsUnavailableError(
       `NATS could not ${action}: JetStream gave no answer for ${PATIENCE_MS / 1000} s. Check that the servers ` +
         "are up, and that most of the stream's replicas are.",

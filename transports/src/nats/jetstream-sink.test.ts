@@ -52,12 +52,13 @@ function crash(): never {
 }
 
 /** Publishes `'noise'` as fast as it is acknowledged, until the returned function is called. */
-function startNoise(subject: string, publishers: number, pauseMs: number): () => Promise<unknown> {
+function startNoise(subject: string, publishers: number, pauseTrips: number): () => Promise<unknown> {
   let running = true;
   const loops = range(publishers).map(async () => {
     while (running) {
       await nats.admin.publish(subject, ['noise']);
-      if (pauseMs > 0) await sleep(pauseMs);
+      // Counted in round trips, so that the pauses stay as useful to the sink on a slow machine.
+      for (let trip = 0; trip < pauseTrips; trip++) await nats.admin.lastSequence(subject.split('.')[0]!);
     }
   });
   return () => {
@@ -95,16 +96,19 @@ test("another program's messages, and an earlier run's, never count as committed
 });
 
 test.each([
-  ['now and then on the same subject', 'out', 1, 3],
+  ['now and then on the same subject', 'out', 1, 10],
   ['without pause on another subject', 'other', 8, 0],
-])('stays exact and in order while another program publishes %s', async (_, subject, publishers, pauseMs) => {
-  const stream = await nats.admin.addStream();
-  const stopNoise = startNoise(`${stream}.${subject}`, publishers, pauseMs);
-  await (await newRun(stream)())('t1', START, range(600)).finally(stopNoise);
-  const values = await nats.admin.readAll(stream);
-  expect(values.filter((value) => value !== 'noise')).toEqual(range(600));
-  expect(values.length).toBeGreaterThan(600);
-});
+])(
+  'stays exact and in order while another program publishes %s',
+  async (_, subject, publishers, pauseTrips) => {
+    const stream = await nats.admin.addStream();
+    const stopNoise = startNoise(`${stream}.${subject}`, publishers, pauseTrips);
+    await (await newRun(stream)())('t1', START, range(600)).finally(stopNoise);
+    const values = await nats.admin.readAll(stream);
+    expect(values.filter((value) => value !== 'noise')).toEqual(range(600));
+    expect(values.length).toBeGreaterThan(600);
+  },
+);
 
 test('a committer that wakes after its successor writes nothing', async () => {
   const stream = await nats.admin.addStream();
