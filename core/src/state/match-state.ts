@@ -70,9 +70,13 @@ export function matchOperator(old: StateSignature, { signature, migrate }: Ident
 }
 
 export function stateFitsNoOperator(id: string, candidates: readonly string[]): SnapshotError {
+  const unseen =
+    candidates.length === 0
+      ? ' If it is there, check that withRuntime comes after it, and that it has not moved into defer.'
+      : '';
   return new SnapshotError(
     `The saved state of ${describe(id)} fits no operator (the pipeline has: ${candidates.join(', ') || 'none with state'}). ` +
-      `Add named(${describe(id)}) after the operator that should have it, or ${orDrop(id)}`,
+      `Add named(${describe(id)}) after the operator that should have it, or ${orDrop(id)}${unseen}`,
   );
 }
 
