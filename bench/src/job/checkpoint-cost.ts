@@ -18,20 +18,20 @@ import { inScratchFolder } from './scratch.ts';
 import { totalsSink } from './totals-sink.ts';
 
 const KEYS = 1_000_000;
-/** More keys in use make records slower, so each trial has enough of them for some seconds. */
-const TRIALS: readonly Trial[] = [
-  { keys: KEYS, inUse: KEYS / 100, records: 12_000_000 },
-  { keys: KEYS, inUse: KEYS / 10, records: 6_000_000 },
-  { keys: KEYS, inUse: KEYS, records: 4_000_000 },
-];
+const IN_USE = [KEYS / 100, KEYS / 10, KEYS];
+/** How many records pass between two looks at the clock. */
+const STRIDE = 1000;
 
+/** It ends at whichever of its two limits comes first. */
 interface Trial {
-  readonly keys: number;
   readonly inUse: number;
-  readonly records: number;
+  readonly checkpoints: boolean;
+  readonly maxSeconds: number;
+  readonly maxRecords: number;
 }
 
 interface Outcome extends Measurement {
+  readonly records: number;
   readonly longestPauseMs: number;
   readonly checkpoints: number;
   /** What the median checkpoint wrote. */
@@ -40,13 +40,24 @@ interface Outcome extends Measurement {
 
 export async function checkpointCost(quick: boolean): Promise<void> {
   const rows = [];
-  for (const whole of TRIALS) {
-    const trial = quick ? { ...whole, records: whole.records / 4 } : whole;
-    const without = await inFreshProcess<typeof runTrial>(import.meta.url, 'runTrial', trial, false);
-    const saving = await inFreshProcess<typeof runTrial>(import.meta.url, 'runTrial', trial, true);
-    checkTotals(`${trial.inUse} keys in use, with checkpoints`, saving, without);
+  const measure = (trial: Trial): Promise<Outcome> =>
+    inFreshProcess<typeof runTrial>(import.meta.url, 'runTrial', trial);
+  for (const inUse of IN_USE) {
+    const without = await measure({
+      inUse,
+      checkpoints: false,
+      maxSeconds: quick ? 2 : 6,
+      maxRecords: Infinity,
+    });
+    const saving = await measure({
+      inUse,
+      checkpoints: true,
+      maxSeconds: Infinity,
+      maxRecords: without.records,
+    });
+    checkTotals(`${inUse} keys in use, with checkpoints`, saving, without);
     rows.push({
-      'keys in use': trial.inUse,
+      'keys in use': inUse,
       'no checkpoints': rate(without.perSecond),
       'one a second': rate(saving.perSecond),
       drop: `${Math.round(100 * (1 - saving.perSecond / without.perSecond))}%`,
@@ -72,17 +83,19 @@ function runningSums(): StreamOperator<Event, string, number, string> {
 }
 
 /** Gives every key its state, and times only the records after that. They go evenly to the keys in use. */
-export function runTrial({ keys, inUse, records }: Trial, checkpoints: boolean): Promise<Outcome> {
+export function runTrial({ inUse, checkpoints, maxSeconds, maxRecords }: Trial): Promise<Outcome> {
   const pauses = monitorEventLoopDelay({ resolution: 1 });
   const next = eventMaker(inUse);
-  let [startedAt, endedAt] = [NaN, NaN];
+  let [records, seconds] = [0, 0];
   function* events(): Generator<Event> {
-    for (let index = 0; index < keys; index++)
+    for (let index = 0; index < KEYS; index++)
       yield { key: `key-${index}`, time: 1_600_000_000_000, value: 1 };
     pauses.enable();
-    startedAt = performance.now();
-    for (let index = 0; index < records; index++) yield next();
-    endedAt = performance.now();
+    const startedAt = performance.now();
+    for (; records < maxRecords && seconds < maxSeconds; records += STRIDE) {
+      for (let index = 0; index < STRIDE; index++) yield next();
+      seconds = (performance.now() - startedAt) / 1000;
+    }
   }
   const output = totalsSink();
   const job = defineJob('large', ({ source, sink }) => {
@@ -96,7 +109,8 @@ export function runTrial({ keys, inUse, records }: Trial, checkpoints: boolean):
     const sizes = handle.metrics().checkpoints.recent.map(({ bytes }) => bytes);
     return {
       ...output.totals,
-      perSecond: (records * 1000) / (endedAt - startedAt),
+      records,
+      perSecond: records / seconds,
       longestPauseMs: pauses.max / 1e6,
       checkpoints: sizes.length,
       bytes: sizes.toSorted((one, other) => one - other)[sizes.length >> 1] ?? 0,
