@@ -3,7 +3,7 @@ import { defineConfig } from 'vitest/config';
 
 const root = fileURLToPath(new URL('.', import.meta.url));
 
-export default defineConfig({
+export const common = defineConfig({
   resolve: {
     // The same as `paths` in tsconfig.json.
     alias: [
@@ -14,12 +14,24 @@ export default defineConfig({
     ],
   },
   test: {
-    include: ['*/src/**/*.test.ts', 'test/**/*.test.ts'],
     setupFiles: ['test/seed.support.ts'],
     // Generous, because a limit here only catches hangs: speed is the benchmarks' concern.
     testTimeout: 120_000,
     hookTimeout: 300_000,
     // The tests with real processes mostly wait, so more workers than cores pay off.
     maxWorkers: 3,
+  },
+});
+
+// These share nothing and start no process, so one worker can load the engine once for all of them.
+const ENGINE = ['{core,operators}/src/**/*.test.ts', 'test/engine/*.test.ts'];
+const ALL = ['*/src/**/*.test.ts', 'test/**/*.test.ts'];
+
+export default defineConfig({
+  test: {
+    projects: [
+      { ...common, test: { ...common.test, name: 'engine', include: ENGINE, isolate: false } },
+      { ...common, test: { ...common.test, name: 'rest', include: ALL, exclude: ENGINE } },
+    ],
   },
 });

@@ -1,7 +1,12 @@
 import { defineConfig } from 'vitest/config';
-import base from './vitest.config.ts';
+import { common } from './vitest.config.ts';
 
 export default defineConfig({
-  ...base,
-  test: { ...base.test, include: ['*/src/**/*.soak.ts', 'test/**/*.soak.ts'], testTimeout: 0, maxWorkers: 1 },
+  ...common,
+  test: {
+    ...common.test,
+    include: ['*/src/**/*.soak.ts', 'test/**/*.soak.ts'],
+    testTimeout: 0,
+    maxWorkers: 1,
+  },
 });
