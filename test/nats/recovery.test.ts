@@ -56,12 +56,14 @@ test("malformed messages on all of the job's subjects are reported, and change n
   await Promise.all([a.leave(), b.leave()]);
   spy.unsubscribe();
   await publishGarbage();
-  join(copy);
+  const later = join(copy);
   await feed(range(10, 20));
   expect(ascending(await read(30))).toEqual(range(30));
-  for (const place of ['among the heartbeats', `at ${name}.node.`, `on millrace.${name}.lease`]) {
-    expect(a.log).toContainEqual(expect.stringContaining(`malformed message ${place}`));
-  }
+  const reportOf = (place: string) => expect.stringContaining(`malformed message ${place}`);
+  expect(a.log).toContainEqual(reportOf('among the heartbeats'));
+  expect(a.log).toContainEqual(reportOf(`at ${name}.node.`));
+  // Of the first two, only the holder of the lease is sure to meet what lies on it.
+  expect(later.log).toContainEqual(reportOf(`on millrace.${name}.lease`));
 });
 
 test("strays on the lease's subject are passed over, while the job runs and while it rests", async () => {

@@ -6,15 +6,21 @@ import type { overlap } from './overlap.ts';
 
 const at = (file: string): URL => new URL(file, import.meta.url);
 
-/** Prints the cost at each setting, beside that at the first. Each is measured in a fresh process. */
+/** Prints the cost at each setting, beside that at the first. Each is the best of its rounds, in fresh processes. */
 async function compare<S extends string | number>(
   title: string,
   [setting, unit]: [string, string],
   settings: readonly S[],
   measureAt: (setting: S) => Promise<Measurement>,
+  rounds = 1,
 ): Promise<void> {
   const measured: Measurement[] = [];
-  for (const each of settings) measured.push(await measureAt(each));
+  while (rounds-- > 0) {
+    for (const [index, each] of settings.entries()) {
+      const next = await measureAt(each);
+      if (next.perSecond > (measured[index]?.perSecond ?? 0)) measured[index] = next;
+    }
+  }
   const rows = measured.map(({ perSecond, results }, index) => ({
     [setting]: settings[index]!,
     results,
@@ -50,5 +56,6 @@ export async function run({ quick }: { quick: boolean }): Promise<void> {
     ['days', 'record'],
     ['tumbling', 'calendar'] as const,
     (kind) => inFreshProcess<typeof calendarDays>(at('calendar.ts'), 'calendarDays', kind, records),
+    3,
   );
 }

@@ -117,13 +117,6 @@ export function valueAtOrAfter<V>(line: Timeline<V>, time: number): V | undefine
   return found === undefined ? undefined : get(line, found);
 }
 
-export function valueAtOrBefore<V>(line: Timeline<V>, time: number): V | undefined {
-  const leaf = leafOf(line, time);
-  const place = placeOf(leaf, time);
-  if (place < leaf.length && leaf[place] === time) return leaf[place + 1] as V;
-  return place > 0 ? (leaf[place - 1] as V) : undefined;
-}
-
 /** Folds the entries from `from` to `to`, both included, in order. `step` must not change the timeline. */
 export function fold<V, R>(
   line: Timeline<V>,

@@ -4,7 +4,6 @@ import type { Firing } from './firing.ts';
 import type { LiveWindow, WindowStore } from './window-store.ts';
 
 export interface Session {
-  start: number;
   end: number;
   contents: unknown;
   /** The bounds under which its records have been emitted. The list is replaced, never changed. */
@@ -87,12 +86,13 @@ export class SessionStore implements WindowStore<Sessions> {
       return this.#firing.wakeAfter(entry, epoch.time + entry.heldTo - 1);
     }
     const sessions = entry.state;
-    const current = timeline.valueAtOrBefore(sessions, time);
-    if (current?.end === time + 1) this.#fire(entry, current, 'onTime');
+    const start = timeline.atOrBefore(sessions, time);
+    const current = start === undefined ? undefined : timeline.get(sessions, start);
+    if (current?.end === time + 1) this.#fire(entry, start!, current, 'onTime');
 
     let oldest = timeline.firstValue(sessions);
     for (; oldest && oldest.end - 1 + this.#latenessMs <= time; oldest = timeline.firstValue(sessions)) {
-      timeline.remove(sessions, oldest.start);
+      timeline.remove(sessions, timeline.first(sessions)!);
     }
     if (oldest === undefined) return this.#firing.host.forget(entry);
     const open = current && current.end - 1 > time ? current : timeline.valueAtOrAfter(sessions, time + 1);
@@ -109,8 +109,7 @@ export class SessionStore implements WindowStore<Sessions> {
   }
 
   copy(sessions: Sessions): Sessions {
-    return timeline.copy(sessions, ({ start, end, contents, emitted }) => ({
-      start,
+    return timeline.copy(sessions, ({ end, contents, emitted }) => ({
       end,
       contents: this.#contents.copy(contents),
       emitted,
@@ -137,27 +136,29 @@ export class SessionStore implements WindowStore<Sessions> {
   ): void {
     const firing = this.#firing;
     // The last session that starts by `end` is the only one to look at, unless the record is before its start.
-    let session = entry && timeline.valueAtOrBefore(entry.state, end);
+    const found = entry && timeline.atOrBefore(entry.state, end);
+    let session = found === undefined ? undefined : timeline.get(entry!.state, found);
     if (entry === undefined || session === undefined || session.end < start) {
       if (end - 1 + this.#latenessMs <= firing.passed()) return firing.turnAway(value, timestamp, key);
-      session = { start, end, contents: this.#contents.seed(value, timestamp), emitted: undefined };
+      session = { end, contents: this.#contents.seed(value, timestamp), emitted: undefined };
       if (entry) timeline.set(entry.state, start, session);
       else entry = this.#keys.add(key, [start, session]);
     } else {
-      if (start < session.start) this.#reachBack(entry.state, session, start);
+      start = start < found! ? this.#reachBack(entry.state, found!, session, start) : found!;
       if (end > session.end) session.end = end;
       session.contents = this.#contents.add(session.contents, value, timestamp);
     }
     firing.wakeForWindow(entry, session.end - 1);
-    if (session.end - 1 <= firing.passed()) this.#fire(entry, session, 'late');
-    if (!(Math.abs(start - this.#epoch.time) < SPAN / 2)) this.#epoch = new Epoch(start);
+    if (session.end - 1 <= firing.passed()) this.#fire(entry, start, session, 'late');
+    if (!(Math.abs(end - this.#epoch.time) < SPAN / 2)) this.#epoch = new Epoch(end);
     this.#holdNewest(entry);
   }
 
   /** Most records only lengthen their key's newest session. While that is open, its entry holds it. */
   #holdNewest(entry: Entry<Sessions>): void {
     const epoch = this.#epoch;
-    const { start, end, contents } = (entry.cache = timeline.valueAtOrBefore(entry.state, Infinity)!);
+    const start = timeline.atOrBefore(entry.state, Infinity)!;
+    const { end, contents } = (entry.cache = timeline.get(entry.state, start)!);
     const to = end - epoch.time;
     if (!(Math.abs(to) < SPAN) || end - 1 <= this.#firing.passed()) return;
     entry.heldFrom = Math.max(start - epoch.time, -SPAN) | 0;
@@ -165,22 +166,28 @@ export class SessionStore implements WindowStore<Sessions> {
     entry.hold(epoch, contents);
   }
 
-  /** Stretches a session back to `time`, taking in those that it then touches. */
-  #reachBack(sessions: Sessions, session: Session, time: number): void {
-    timeline.remove(sessions, session.start);
-    let earlier = timeline.valueAtOrBefore(sessions, session.start);
-    for (; earlier && earlier.end >= time; earlier = timeline.valueAtOrBefore(sessions, session.start)) {
-      timeline.remove(sessions, earlier.start);
+  /** Stretches a session back to `time`, taking in those that it then touches. Returns its new start. */
+  #reachBack(sessions: Sessions, start: number, session: Session, time: number): number {
+    timeline.remove(sessions, start);
+    for (
+      let at = timeline.atOrBefore(sessions, start);
+      at !== undefined;
+      at = timeline.atOrBefore(sessions, at)
+    ) {
+      const earlier = timeline.get(sessions, at)!;
+      if (earlier.end < time) break;
+      timeline.remove(sessions, at);
       session.contents = this.#contents.merge!(earlier.contents, session.contents);
       session.emitted = joinEmitted(earlier.emitted, session.emitted);
-      session.start = earlier.start;
+      start = at;
     }
-    session.start = Math.min(session.start, time);
-    timeline.set(sessions, session.start, session);
+    start = Math.min(start, time);
+    timeline.set(sessions, start, session);
+    return start;
   }
 
-  #fire(entry: Entry<Sessions>, session: Session, timing: 'onTime' | 'late'): void {
-    const { start, end, contents, emitted } = session;
+  #fire(entry: Entry<Sessions>, start: number, session: Session, timing: 'onTime' | 'late'): void {
+    const { end, contents, emitted } = session;
     if (this.#latenessMs > 0) session.emitted = [{ start, end }];
     this.#firing.fire(entry.key, { start, end }, contents, timing, emitted);
   }
